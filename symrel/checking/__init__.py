@@ -1,0 +1,1 @@
+"""Marking of hand calculations and derivations."""

@@ -1,0 +1,1 @@
+"""Steps, the graph that they form, and the document that presents them."""

@@ -1,0 +1,103 @@
+"""The opening of every derivation: the limit state, the table of data, and what follows from it at once."""
+
+from symrel.derivation.document import Cell, Equation, Section, Table
+from symrel.derivation.graph import Derivation
+from symrel.model.definition import Definition
+from symrel.model.expression import ZERO, Expr, Name, Number, Quantity, call, quantity, walk
+from symrel.model.problem import Problem
+
+G = quantity("g")
+_HEADINGS: dict[str, Cell] = {
+    "nominal": "Nominal",
+    "bias": "Bias",
+    "mu": ("Mean ", quantity("mu")),
+    "sigma": ("Std. dev. ", quantity("sigma")),
+    "var": ("Variance ", quantity("var")),
+    "V": ("C.o.v. ", quantity("V")),
+}
+
+
+def begin(problem: Problem, digits: int, *, distributions: bool = False) -> Derivation:
+    """A derivation that holds the problem's data, and on request the parameters of its distributions."""
+    definitions = problem.definitions()
+    work = Derivation(digits, input_digits=_longest_number([problem.limit_state, *(d.formula for d in definitions)]))
+    work.warnings += problem.warnings
+    work.sections.append(data_section(problem))
+    for definition in definitions:
+        if definition.given:
+            work.define(definition.name, definition.formula, "Given.", unit=definition.unit, role="given", shown=False)
+    derived = [definition for definition in definitions if not definition.given]
+    if derived:
+        work.section("Data in the form needed", "These follow directly from the values given.")
+        _define_all(work, derived)
+    for formula in problem.formulas:
+        work.define(formula.name, formula.formula, "Given.", unit=formula.unit, role="function", shown=False)
+    work.define(G, problem.limit_state, "The limit state.", unit=problem.unit, role="function", shown=False)
+    if distributions:
+        _distribution_parameters(work, problem)
+    return work
+
+
+def data_section(problem: Problem) -> Section:
+    """The problem as it was given."""
+    section = Section("Problem", ("Failure occurs where ", call("<=", G, 0), "."), numbered=False)
+    section.blocks.append(Equation((G, problem.written)))
+    section.blocks.extend(Equation((each.name, each.formula)) for each in problem.formulas)
+    if problem.limit_state != problem.written:
+        section.blocks.append(Equation((G, problem.limit_state)))
+    given = {each.name: each for each in problem.definitions() if each.given}
+    section.blocks.append(_variable_table(problem, given))
+    if given:
+        rows = tuple((each.name, each.formula, each.unit) for each in given.values())
+        section.blocks.append(_without_empty_columns(("Symbol", "Value", "Unit"), rows))
+    return section
+
+
+def offer_spreads(work: Derivation, problem: Problem) -> None:
+    """Add, unshown, the variances and coefficients of variation that a hand calculation may pass through."""
+    for x in problem.names:
+        mu, sigma = quantity("mu", x), quantity("sigma", x)
+        if sigma not in work or mu not in work:
+            continue
+        if quantity("var", x) not in work:
+            work.define(quantity("var", x), sigma**2, "The variance is the square of σ.", shown=False)
+        if quantity("V", x) not in work and work[mu].number:
+            work.define(quantity("V", x), sigma / call("abs", mu), "V is σ over the mean.", shown=False)
+
+
+def _distribution_parameters(work: Derivation, problem: Problem) -> None:
+    for x in problem.names:
+        variable = problem.variables[x.text]
+        if parameters := variable.parameters(x):
+            family = type(variable).__name__
+            work.section(("Parameters of ", x), f"The {family} distribution is fitted to the data given.")
+            _define_all(work, parameters)
+
+
+def _define_all(work: Derivation, definitions: list[Definition]) -> None:
+    for definition in definitions:
+        role = "given" if definition.given else "derived"
+        work.define(definition.name, definition.formula, unit=definition.unit, role=role)  # type: ignore[arg-type]
+
+
+def _variable_table(problem: Problem, given: dict[Name | Quantity, Definition]) -> Table:
+    """Takes what it shows out of `given`."""
+    rows: list[tuple[Cell, ...]] = []
+    for x in problem.names:
+        variable = problem.variables[x.text]
+        cells = [given.pop(quantity(kind, x), None) for kind in _HEADINGS]
+        family = "not known" if variable.family == "moments" else type(variable).__name__
+        values = (cell.formula if cell else "" for cell in cells)
+        rows.append((x, variable.description, family, *values, variable.unit))
+    return _without_empty_columns(("Variable", "Meaning", "Distribution", *_HEADINGS.values(), "Unit"), tuple(rows))
+
+
+def _without_empty_columns(header: tuple[Cell, ...], rows: tuple[tuple[Cell, ...], ...]) -> Table:
+    used = [i for i in range(len(header)) if any(row[i] != "" for row in rows)]
+    return Table(tuple(header[i] for i in used), tuple(tuple(row[i] for i in used) for row in rows))
+
+
+def _longest_number(formulas: list[Expr]) -> int:
+    numbers = (part for formula in formulas for part in walk(formula) if isinstance(part, Number))
+    exact = [part.value for part in (ZERO, *numbers) if part.is_exact]
+    return max(max(value.numerator.bit_length(), value.denominator.bit_length()) for value in exact) * 3 // 10

@@ -1,0 +1,147 @@
+"""The derivation: an ordered graph of named quantities, each evaluated from the formula that is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from random import Random
+from typing import Any, TypeVar
+
+import mpmath as mp
+
+from symrel.derivation.document import Block, Detail, Equation, Paragraph, Section
+from symrel.derivation.prose import Prose
+from symrel.derivation.step import Role, Step
+from symrel.errors import UndefinedError
+from symrel.model.evaluation import evaluate
+from symrel.model.expression import Expr, Leaf, Name, Number, Op, Quantity, leaves, walk
+
+GUARD = 10  # digits beyond those asked for that a value from the numerics should hold
+Key = TypeVar("Key", Name, Quantity, Leaf)
+
+
+class Derivation:
+    """Built from top to bottom by a method, and only read after that."""
+
+    def __init__(self, digits: int, *, input_digits: int = 0) -> None:
+        self.digits = digits
+        # Long inputs can cancel by as many digits as they have.
+        self.precision = max(digits, 15) + 3 * GUARD + input_digits
+        self.steps: dict[Leaf, Step] = {}
+        self.sections: list[Section] = []
+        self.conditions: list[Equation] = []  # that the found values must satisfy
+        self.warnings: list[Prose] = []
+        self.results: list[Step] = []
+        self.fields: dict[str, Any] = {}
+
+    def __getitem__(self, key: Leaf) -> Step:
+        return self.steps[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self.steps
+
+    def section(self, title: Prose, why: Prose = "", *, detail: Detail = "usual", numbered: bool = True) -> None:
+        """Open the next part. Its sentence is the reason for each step in it that has none of its own."""
+        self.sections.append(Section(title, why, [], detail, numbered))
+
+    def show(self, *blocks: Block) -> None:
+        self.sections[-1].blocks.extend(blocks)
+
+    def say(self, text: Prose) -> None:
+        self.show(Paragraph(text))
+
+    def state(self, *sides: Expr) -> None:
+        self.show(Equation(sides))
+
+    def require(self, left: Expr, right: Expr) -> None:
+        """Record an equation between steps, for verification."""
+        self.conditions.append(Equation((left, right)))
+
+    def publish(self, **fields: Any) -> None:
+        """Name the solution's attributes. A step's key stands for its value, also in dicts and tuples."""
+        self.fields.update(fields)
+
+    def conclude(self, *keys: Leaf) -> None:
+        """Choose the results to box."""
+        self.results += [self.steps[key] for key in keys]
+
+    def define(
+        self,
+        key: Key,
+        formula: Expr,
+        why: Prose = "",
+        *,
+        unit: str = "",
+        role: Role = "derived",
+        shown: bool = True,
+        exact: bool = True,
+        aliases: tuple[Quantity, ...] = (),
+    ) -> Key:
+        """Add a step and return its key, ready for use in the next formula."""
+        names = leaves(formula)
+        inputs = {} if role == "given" else {name: self.steps[name] for name in names if name in self.steps}
+        if role in ("derived", "start") and len(inputs) < len(names):
+            raise AssertionError(f"{key} uses {[str(name) for name in names if name not in inputs]} too early")
+        number = shadow = None
+        if len(inputs) == len(names) and all(step.number is not None for step in inputs.values()):
+            number, shadow = self.evaluate_twice(formula, inputs)
+        exact = exact and role != "start" and all(step.is_exact for step in inputs.values()) and _closed(formula)
+        step = Step(key, role, formula, self._reason(why), unit, aliases, inputs, number, shadow, exact, self.digits)
+        self._add(step, shown)
+        return key
+
+    def found(
+        self,
+        key: Quantity,
+        value: Any,
+        why: Prose = "",
+        *,
+        formula: Expr | None = None,
+        unit: str = "",
+        accurate_to: int | None = None,
+        shown: bool = True,
+        aliases: tuple[Quantity, ...] = (),
+    ) -> Quantity:
+        """Add a value from the numerics, right to `accurate_to` digits. `require` says what it solves."""
+        with mp.workdps(self.precision):
+            number = mp.mpf(value)
+            wobble = Random(len(self.steps)).uniform(-1, 1)
+            error = (mp.sign(wobble) + wobble) / mp.mpf(10) ** (accurate_to or self.digits + GUARD) / 2
+            shadow = number * (1 + error)
+        self._add(
+            Step(key, "found", formula, self._reason(why), unit, aliases, {}, number, shadow, False, self.digits),
+            shown,
+        )
+        return key
+
+    def evaluate_twice(self, formula: Expr, inputs: Mapping[Leaf, Step]) -> tuple[mp.mpf, mp.mpf]:
+        """The value and its shadow. What is all rounding error, as in x - x by two routes, is zero."""
+        with mp.workdps(self.precision):
+            number = evaluate(formula, {name: step.number for name, step in inputs.items()})
+        with mp.workdps(self.precision - GUARD):
+            try:
+                shadow = evaluate(formula, {name: step.shadow for name, step in inputs.items()})
+            except UndefinedError:  # on the very edge of a domain
+                shadow = number
+            if abs(number - shadow) > abs(number) / 2 and not _has_jump(formula):
+                return mp.mpf(0), mp.mpf(0)
+        return number, shadow
+
+    def _reason(self, why: Prose) -> Prose:
+        return why or (self.sections[-1].why if self.sections else "")
+
+    def _add(self, step: Step, shown: bool) -> None:
+        assert step.key not in self.steps, f"{step.name} is defined twice"
+        self.steps[step.key] = step
+        if shown:
+            self.show(step)
+
+
+def _closed(formula: Expr) -> bool:
+    return not any(
+        (isinstance(part, Op) and part.name == "root") or (isinstance(part, Number) and not part.is_exact)
+        for part in walk(formula)
+    )
+
+
+def _has_jump(formula: Expr) -> bool:
+    return any(isinstance(part, Op) and part.name in ("piecewise", "sign") for part in walk(formula))

@@ -1,0 +1,16 @@
+"""Sentences with mathematics in them."""
+
+from typing import TypeAlias
+
+from symrel.model.expression import Expr
+
+Prose: TypeAlias = str | tuple[str | Expr, ...]  # a string is always plain text, in every format
+
+
+def prose(template: str, *inserts: str | Expr) -> Prose:
+    """Fill each {} of our own template. Users' text goes in as an insert, never into the template."""
+    texts = template.split("{}")
+    pieces: list[str | Expr] = [texts[0]]
+    for insert, text in zip(inserts, texts[1:], strict=True):
+        pieces += [insert, text]
+    return tuple(piece for piece in pieces if piece != "")

@@ -1,0 +1,87 @@
+"""One named quantity of a derivation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import mpmath as mp
+import sympy as sp
+
+from symrel.derivation.prose import Prose
+from symrel.model.exact import from_sympy, symbol_of, to_float, to_sympy
+from symrel.model.expression import Expr, Leaf, Number, Quantity, leaves
+
+Role = Literal[
+    "given",  # data, as typed
+    "start",  # a hand procedure's first guess
+    "derived",  # a formula in earlier steps
+    "found",  # by the numerics; `written` is only shown, and the derivation's conditions check it
+    "function",  # a formula that keeps free variables, such as ∂g/∂R
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A symbol, its formula in earlier symbols, the reason for it, and its value."""
+
+    key: Leaf
+    role: Role
+    written: Expr | None
+    why: Prose
+    unit: str
+    aliases: tuple[Quantity, ...]  # other names under which people know it
+    inputs: Mapping[Leaf, Step] = field(repr=False)
+    number: mp.mpf | None  # with guard digits; None if it depends on a symbol
+    shadow: mp.mpf | None = field(repr=False)  # the same from coarser inputs: the difference bounds the error
+    is_exact: bool
+    digits: int
+
+    @property
+    def name(self) -> str:
+        return str(self.key)
+
+    @property
+    def symbol(self) -> sp.Symbol:
+        return symbol_of(self.key)
+
+    @property
+    def formula(self) -> sp.Expr | None:
+        return None if self.written is None else to_sympy(self.written)
+
+    @cached_property
+    def value(self) -> sp.Expr:
+        """Exact where there is a closed form, else a Float that holds only digits known to be right."""
+        if self.number is not None and not self.is_exact:
+            return to_float(self.number, self._sound_digits())
+        assert self.written is not None
+        return to_sympy(self.written, {key: step.value for key, step in self.inputs.items()})
+
+    @property
+    def result(self) -> Expr:
+        """The value as it should be shown."""
+        if self.role in ("given", "start") and self.written is not None:
+            return self.written
+        if self.number is not None:
+            return Number(self.number)
+        return from_sympy(self.value, self._free_names)
+
+    @cached_property
+    def _free_names(self) -> tuple[Leaf, ...]:
+        if self.number is not None or self.written is None:
+            return ()
+        found = (self.inputs[key]._free_names if key in self.inputs else (key,) for key in leaves(self.written))
+        return tuple({name: None for names in found for name in names})
+
+    def _sound_digits(self) -> int:
+        if not self.number or self.number == self.shadow:
+            return self.digits
+        with mp.workdps(15):
+            agreed = int(-mp.log10(abs((self.number - self.shadow) / self.number)))
+        return max(1, min(self.digits, agreed))
+
+    def __repr__(self) -> str:
+        shown = self.value if self.number is None else mp.nstr(self.number, 6)
+        return f"<Step {self.name} = {shown}>"

@@ -1,0 +1,1 @@
+"""Exact numbers, formulas, random variables and the problem."""

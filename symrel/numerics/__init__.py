@@ -1,0 +1,1 @@
+"""Compiled evaluation, design-point search, refinement, proof and sampling."""

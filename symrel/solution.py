@@ -1,0 +1,182 @@
+"""The frozen result of a method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from symrel.derivation.data import offer_spreads
+from symrel.derivation.document import Document
+from symrel.derivation.graph import Derivation
+from symrel.derivation.lookup import index_of, look_up
+from symrel.derivation.step import Step
+from symrel.derivation.verification import verify
+from symrel.errors import MissingResultError, SolveError
+from symrel.model.by_name import ByName
+from symrel.model.expression import Name, Quantity
+from symrel.model.problem import Problem
+from symrel.render import Displayable
+
+Values = Mapping[str, sp.Expr]
+
+_DESIGN_POINT = "cornell, hasofer_lind, rackwitz_fiessler, form and sorm"
+_WHO_GIVES = {
+    "beta": "every method but a simulation that saw no failure",
+    "pf": "every method",
+    "alpha": _DESIGN_POINT,
+    "alpha_iso": _DESIGN_POINT,
+    "z": _DESIGN_POINT,
+    "design_point": _DESIGN_POINT,
+    "design_points": _DESIGN_POINT,
+    "importance": f"mvfosm, {_DESIGN_POINT}",
+    "iterations": "hasofer_lind, rackwitz_fiessler and form",
+    "equations": "hasofer_lind",
+    "unknowns": "hasofer_lind",
+    "curvatures": "sorm",
+    "interval": "monte_carlo and importance_sampling",
+}
+
+
+@dataclass(frozen=True)
+class Point:
+    """A design point, or the estimate of it that one cycle of a procedure ends with."""
+
+    beta: sp.Expr
+    alpha: Values
+    z: Values
+    design_point: Values
+
+    def __getitem__(self, name: str) -> Any:
+        return vars(self)[name]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution(Displayable):
+    """A worked solution. Its numbers are sympy objects: exact if possible, else right to `digits`.
+
+    Which of `beta`, `pf`, `alpha`, `z`, `design_point`, `design_points`, `importance`, `iterations` and
+    `interval` it has depends on the method. `solution["sigma_g"]` gives any name in `quantities`.
+    """
+
+    problem: Problem
+    method: str  # the function's name
+    digits: int
+    _heading: str
+    _derive: Callable[[], Derivation]  # must pickle: a `partial` of a module's function
+    # Attributes known without the derivation, so that asking only for them doesn't build it.
+    _known: Mapping[str, Any] = field(default_factory=dict)
+    _options: Mapping[str, Any] = field(default_factory=dict)  # the method's other keywords
+
+    @cached_property
+    def _work(self) -> Derivation:
+        work = self._derive()
+        offer_spreads(work, self.problem)
+        return work
+
+    @cached_property
+    def _index(self) -> dict[str, Step]:
+        return index_of(self.steps)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or hasattr(Solution, name):
+            return object.__getattribute__(self, name)
+        if name in self._known:
+            return self._resolve(self._known[name])
+        if name == "alpha_iso" and hasattr(self, "alpha"):
+            return ByName({key: -value for key, value in self.alpha.items()})
+        if name in self._work.fields:
+            return self._resolve(self._work.fields[name])
+        if name in _WHO_GIVES:
+            raise MissingResultError(f"This {self.method} solution has no {name}; see {_WHO_GIVES[name]}.")
+        raise AttributeError(f"A {self.method} solution has no attribute '{name}'.")
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._known, *self._work.fields]
+
+    def __getitem__(self, name: str) -> sp.Expr:
+        return look_up(self._index, name).value
+
+    def __contains__(self, name: object) -> bool:
+        return str(name) in self._index
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The derivation, each step after those that it uses."""
+        return tuple(self._work.steps.values())
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        """The names that can be looked up, or claimed in `check`."""
+        return tuple(dict.fromkeys(step.name for step in self.steps))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The caveats, which every rendering shows too."""
+        return tuple("".join(map(str, warning)) for warning in self._work.warnings)
+
+    def verify(self) -> bool:
+        """Re-evaluate every step and the residual of every solved system; raise `SolveError` if one fails."""
+        verify(self._work)
+        for name in self._known.keys() & self._work.fields.keys():
+            if not self._same(self._known[name], self._resolve(self._work.fields[name])):
+                raise SolveError(f"The {name} returned is not the one that the derivation reaches.")
+        return True
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON data, with numbers as decimal strings of `digits` digits."""
+        names = [name for name in {**self._work.fields, **self._known} if name not in ("equations", "unknowns")]
+        return {
+            "title": self.problem.title,
+            "method": self.method,
+            "digits": self.digits,
+            **{name: self._plain(getattr(self, name)) for name in names},
+            "warnings": list(self.warnings),
+        }
+
+    def _document(self) -> Document:
+        work = self._work
+        title, subtitle = (self.problem.title, self._heading) if self.problem.title else (self._heading, "")
+        return Document(title, subtitle, tuple(work.sections), tuple(work.results), tuple(work.warnings))
+
+    def _resolve(self, value: Any) -> Any:
+        if isinstance(value, Name | Quantity):
+            return self._work[value].value
+        if isinstance(value, Mapping):
+            return ByName({str(key): self._resolve(item) for key, item in value.items()})
+        if isinstance(value, list | tuple):
+            return tuple(map(self._resolve, value))
+        if isinstance(value, Point):
+            return replace(value, **{key: self._resolve(item) for key, item in vars(value).items()})
+        if callable(value) and not isinstance(value, sp.Basic):  # costly, so made on request
+            return self._resolve(value())
+        return value
+
+    def _plain(self, value: Any) -> Any:
+        if is_dataclass(value):
+            value = vars(value)
+        if isinstance(value, Mapping):
+            return {key: self._plain(item) for key, item in value.items()}
+        if isinstance(value, tuple):
+            return [self._plain(item) for item in value]
+        if isinstance(value, sp.Basic):
+            if isinstance(value, sp.Float) or not value.is_number:
+                return str(value)
+            return str(value.evalf(self.digits + 10).evalf(self.digits))
+        return value
+
+    def _same(self, first: Any, second: Any) -> bool:
+        if isinstance(first, Mapping):
+            return all(self._same(item, second[str(key)]) for key, item in first.items())
+        if not isinstance(first, sp.Float):
+            return True
+        other = second if isinstance(second, sp.Float) else second.evalf(self.digits)
+        with mp.workdps(self.digits + 10):
+            return mp.almosteq(mp.mpf(first), mp.mpf(other), mp.ldexp(1, 4 - min(first._prec, other._prec)), 0)
