@@ -17,7 +17,7 @@ _HOMES = {
     "check_derivation": "checking.algebra",
     "load": "files",
     "example": "files",
-    "exercises": "variants",
+    "exercises": "exercise_sets",
     "load_ipython_extension": "magics",
 }
 
