@@ -1,0 +1,119 @@
+"""A marked piece of work: one verdict a line."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias, get_args
+
+import sympy as sp
+
+from symrel.derivation.document import Cell, Document, Paragraph, Section, Table
+from symrel.derivation.prose import Prose
+from symrel.model.expression import Expr
+from symrel.render import Displayable
+
+Verdict: TypeAlias = Literal["correct", "rounded", "carried", "wrong", "unchecked"]
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """One claim, or one step of a derivation, with its verdict."""
+
+    number: int  # of the line in the text, from 1
+    text: str  # as typed
+    verdict: Verdict
+    name: str = ""  # as in `solution.quantities`, or the person's own
+    expected: sp.Basic | None = None  # the true value or formula
+    message: str = ""
+    slip: str | None = None  # the code of the mistake that reproduces the line
+    readable: bool = True
+    proved: bool | None = None  # of a step of algebra: True if proved, False if only tested at points
+    counterexample: Mapping[str, sp.Expr] | None = None  # values at which a step of algebra fails
+    shown: Expr | Prose | None = field(default=None, repr=False, compare=False)  # `text`, typeset
+
+    def _plain(self) -> dict[str, Any]:
+        expected = self.expected
+        if expected is not None and expected.is_number and not isinstance(expected, sp.Float):
+            expected = sp.N(expected, 15)
+        example = self.counterexample
+        return {
+            **{key: getattr(self, key) for key in ("number", "text", "name", "verdict", "slip", "message")},
+            "expected": None if expected is None else str(expected),
+            "proved": self.proved,
+            "counterexample": None if example is None else {str(k): str(v) for k, v in example.items()},
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class Report(Displayable):
+    """Marked work. It shows as a table, and exports as a solution does.
+
+    >>> report = Report((Line(number=1, text="beta = 3", verdict="wrong"),))
+    >>> report.ok, report.first_error.text
+    (False, 'beta = 3')
+    """
+
+    lines: tuple[Line, ...]
+    title: str = "Marked work"
+    subtitle: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def first_error(self) -> Line | None:
+        """The first wrong line, if there is one."""
+        return next((line for line in self.lines if line.verdict in ("wrong", "carried")), None)
+
+    @property
+    def ok(self) -> bool:
+        """At least one line was judged, and none is wrong, carried or unreadable."""
+        judged = any(line.verdict != "unchecked" for line in self.lines)
+        return judged and self.first_error is None and all(line.readable for line in self.lines)
+
+    @property
+    def proved(self) -> bool:
+        """Every step of a derivation was proved, not just tested at points."""
+        return self.ok and all(line.proved for line in self.lines)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON data."""
+        error = self.first_error
+        return {
+            "ok": self.ok,
+            "first_error": None if error is None else error.number,
+            "lines": [line._plain() for line in self.lines],
+            "warnings": list(self.warnings),
+        }
+
+    def __bool__(self) -> bool:
+        """So that `assert check(...)` can fail."""
+        return self.ok
+
+    def _summary(self) -> str:
+        if not self.lines:
+            return "There is nothing to mark."
+        counts = Counter(line.verdict for line in self.lines)
+        tally = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
+        unread = next((line for line in self.lines if not line.readable), None)
+        if error := self.first_error:
+            outcome = f"The first mistake is in line {error.number}."
+        elif unread:
+            outcome = f"Line {unread.number} could not be read, so the work has not passed."
+        elif not self.ok:
+            outcome = "No line could be judged."
+        else:
+            outcome = "No mistake in the lines judged." if counts["unchecked"] else "No mistakes."
+        return f"{outcome} In all: {tally}."
+
+    def _document(self) -> Document:
+        rows: tuple[tuple[Cell, ...], ...] = tuple(
+            (str(line.number), line.text if line.shown is None else line.shown, line.verdict, line.message)
+            for line in self.lines
+        )
+        section = Section("Marks", numbered=False)
+        section.blocks.append(Paragraph(self._summary()))
+        if rows:
+            section.blocks.append(Table(("Line", "Work", "Verdict", "Comment"), rows))
+        return Document(self.title, self.subtitle, (section,), warnings=self.warnings)
