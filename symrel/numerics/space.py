@@ -1,0 +1,209 @@
+"""A problem in independent standard normal coordinates u, with z = Lu and each x_i a function of z_i."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+
+from symrel.errors import InputError, UndefinedError
+from symrel.model.expression import Expr, Leaf, Name, quantity
+from symrel.model.problem import Problem
+from symrel.numerics.compiled import Code
+from symrel.numerics.program import Machine, SparseRow
+
+MODELS = ("moments", "marginals", "nataf")
+_BITS_FOR_DOUBLES = 80
+
+
+@dataclass(frozen=True, eq=False)
+class Compiled:
+    code: Code
+    physical: tuple[int, ...]  # the line of each x_i, with z as the inputs
+    limit_state: int  # with z as the inputs
+
+
+@lru_cache(maxsize=32)
+def compile_limit_state(g: Expr, names: tuple[Name, ...], marginals: tuple[Expr, ...]) -> Compiled:
+    """Parameters stay names, so problems that differ only in their numbers share the result."""
+    code = Code(len(names))
+    physical = [code.lower(marginals[k], {quantity("z", x): k}, "seam") for k, x in enumerate(names)]
+    return Compiled(code, tuple(physical), code.lower(g, dict(zip(names, physical, strict=True))))
+
+
+class StandardSpace:
+    """`model` is "moments" (all taken as normal), "marginals" (distributions, with ρ as given) or "nataf".
+
+    Arrays have shape (n, ...), with the variables in declared order. Where g is undefined it is NaN.
+    """
+
+    def __init__(self, problem: Problem, model: str) -> None:
+        if model not in MODELS:
+            raise InputError(f"The model must be one of {', '.join(MODELS)}, not {model!r}.")
+        if problem.parameters:
+            raise InputError(
+                f"This method needs numbers, and the problem holds symbols: "
+                f"{', '.join(map(str, problem.parameters))}. Give them values with `problem.replace`, "
+                "or use a closed-form method such as `cornell` or `mvfosm`."
+            )
+        self.problem, self.model, self.size = problem, model, len(problem.names)
+        self.is_correlated = bool(problem.correlated_pairs)
+        self._bits = 0
+        self._numbers: dict[Leaf, mp.mpf] = {}
+        self._rows: list[dict[int, mp.mpf]] = []
+        self._machines: dict[int, Machine] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "compiled"} | {"_machines": {}}
+
+    @cached_property
+    def compiled(self) -> Compiled:
+        problem = self.problem
+        marginals = tuple(
+            quantity("mu", x) + quantity("sigma", x) * quantity("z", x)
+            if self.model == "moments"
+            else problem.variables[x.text].from_standard(x, quantity("z", x))
+            for x in problem.names
+        )
+        return compile_limit_state(problem.limit_state, problem.names, marginals)
+
+    def machine(self, bits: int = _BITS_FOR_DOUBLES) -> Machine:
+        """The code, with the problem's numbers rounded to a precision."""
+        if bits not in self._machines:
+            self._work_out(bits)
+            self._machines[bits] = Machine(self.compiled.code, self._numbers, bits)
+        return self._machines[bits]
+
+    def factor_rows(self) -> list[dict[int, mp.mpf]]:
+        """The nonzero entries of each row of L, to the working precision at least."""
+        self._work_out(mp.mp.prec)
+        return self._rows
+
+    def cholesky(self) -> mp.matrix:
+        """L, the lower Cholesky factor of the correlation matrix of z, at the working precision."""
+        factor = mp.zeros(self.size)
+        for i, row in enumerate(self.factor_rows()):
+            for j, value in row.items():
+                factor[i, j] = +value
+        return factor
+
+    @cached_property
+    def factor(self) -> np.ndarray:
+        """L in doubles."""
+        self._work_out(_BITS_FOR_DOUBLES)
+        factor = np.zeros((self.size, self.size))
+        for i, row in enumerate(self._rows):
+            factor[i, list(row)] = [float(value) for value in row.values()]
+        return factor
+
+    def to_physical(self, u: Any) -> np.ndarray:
+        return np.array(self._on_arrays(self.compiled.physical, self._correlate(u)))
+
+    def to_standard(self, x: Any) -> np.ndarray:
+        code, names = self.compiled.code, self.problem.names
+        lines = tuple(
+            code.lower(
+                (name - quantity("mu", name)) / quantity("sigma", name)
+                if self.model == "moments"
+                else self.problem.variables[name.text].to_standard(name, name),
+                {name: k},
+                "seam",
+            )
+            for k, name in enumerate(names)
+        )
+        z = np.array(self._on_arrays(lines, x))
+        return np.tensordot(np.linalg.inv(self.factor), z, 1) if self.is_correlated else z
+
+    def g(self, x: Any) -> np.ndarray:
+        code = self.compiled.code
+        if "g of x" not in code.memo:
+            inputs = {name: k for k, name in enumerate(self.problem.names)}
+            code.memo["g of x"] = code.lower(self.problem.limit_state, inputs)
+        return self._on_arrays((code.memo["g of x"],), x)[0]
+
+    def G(self, u: Any) -> np.ndarray:
+        return self._on_arrays((self.compiled.limit_state,), self._correlate(u))[0]
+
+    def derivatives(self, u: Sequence[Any]) -> tuple[mp.mpf, mp.matrix, mp.matrix]:
+        """G, its gradient (a column) and its Hessian by u, at the working precision."""
+        line, u = self.compiled.limit_state, [mp.mpf(each) for each in u]
+        value, gradient = self.precise_gradient(line, u)
+        hessian = mp.zeros(self.size)
+        for i, row in enumerate(self.precise_hessian(line, u)):
+            for j, entry in row.items():
+                hessian[i, j] = entry
+        if not all(map(mp.isfinite, [value, *gradient])) or any(map(mp.isnan, hessian)):
+            raise UndefinedError("g can't be differentiated twice at this point.")
+        return value, mp.matrix(gradient), hessian
+
+    def precise(
+        self, lines: tuple[int, ...], u: Sequence[mp.mpf], directions: Sequence[Any] = ()
+    ) -> list[Any]:
+        """The values of lines of the code at u, at the working precision."""
+        run = self.machine(mp.mp.prec).program("precise", lines)
+        return run([*self.precise_z(u), *directions])
+
+    def precise_z(self, u: Sequence[mp.mpf]) -> Sequence[mp.mpf]:
+        if not self.is_correlated:
+            return u
+        return [mp.fdot((value, u[j]) for j, value in row.items()) for row in self.factor_rows()]
+
+    def precise_gradient(self, line: int, u: Sequence[mp.mpf]) -> tuple[mp.mpf, list[mp.mpf]]:
+        value, *by_z = self.precise((line, *self.compiled.code.gradient(line)), u)
+        if not self.is_correlated:
+            return value, by_z
+        rows = self.factor_rows()
+        columns = ([(row[j], by_z[i]) for i, row in enumerate(rows) if j in row] for j in range(self.size))
+        return value, [mp.fdot(column) for column in columns]
+
+    def precise_hessian(self, line: int, u: Sequence[mp.mpf]) -> list[SparseRow]:
+        rows = self.factor_rows()
+        mixed = self.precise(self.compiled.code.hessian(line), u, [SparseRow(row) for row in rows])
+        hessian = [SparseRow() for _ in rows]
+        for row, rate in zip(rows, mixed, strict=True):
+            for j, value in row.items() if rate else ():
+                hessian[j] += rate * value
+        return hessian
+
+    def _correlate(self, u: Any) -> Any:
+        return np.tensordot(self.factor, u, 1) if self.is_correlated else u
+
+    def _on_arrays(self, lines: tuple[int, ...], inputs: Any) -> list[np.ndarray]:
+        inputs = np.asarray(inputs, dtype=float)
+        if inputs.shape[:1] != (self.size,):
+            raise InputError(f"Give one row for each of the {self.size} variables, not shape {inputs.shape}.")
+        values, shape = self.machine().program("array", lines)(inputs), inputs.shape[1:]
+        return [np.asarray(value) if np.shape(value) == shape else np.full(shape, value) for value in values]
+
+    def _work_out(self, bits: int) -> None:
+        """Parameters can be dear to find, so those of the highest precision yet asked for are kept."""
+        if bits <= self._bits:
+            return
+        with mp.workprec(bits):
+            numbers = self.problem.numbers(distributions=self.model != "moments")
+            pairs = {pair: numbers[rho] for pair, rho in self.problem.correlated_pairs.items()}
+            if pairs and self.model == "nataf":
+                from symrel.numerics.nataf import normal_correlations
+
+                pairs = normal_correlations(self.problem, mp.mp.dps)
+            self._numbers, self._rows, self._bits = numbers, _cholesky_rows(self.problem.names, pairs), bits
+
+
+def _cholesky_rows(names: Sequence[Name], pairs: dict[tuple[Name, Name], mp.mpf]) -> list[dict[int, mp.mpf]]:
+    rows: list[dict[int, mp.mpf]] = []
+    for i, name in enumerate(names):
+        row: dict[int, mp.mpf] = {}
+        for j, above in enumerate(rows if pairs else ()):
+            shared = mp.fdot((value, above[k]) for k, value in row.items() if k in above)
+            if entry := (pairs.get((names[j], name), 0) - shared) / above[j]:
+                row[j] = entry
+        rest = 1 - mp.fsum(row.values(), squared=True)
+        if rest <= 16 * mp.eps:
+            raise InputError(
+                f"The correlation matrix of the standard normal variables isn't positive definite, first at "
+                f"{name}. Weaken the correlations, or write a fully correlated variable in terms of the others."
+            )
+        rows.append(row | {i: mp.sqrt(rest)})
+    return rows
