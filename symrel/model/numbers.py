@@ -30,7 +30,9 @@ def read_value(value: Any, what: str) -> Expr:
         return node(int(value))
     if isinstance(value, Fraction):
         return node(value) if is_decimal(value) else node(value.numerator) / value.denominator
-    text = mp.nstr(value, max(15, mp.libmp.prec_to_dps(value.bc))) if isinstance(value, mp.mpf) else str(value)
+    text = (
+        mp.nstr(value, max(15, mp.libmp.prec_to_dps(value.bc))) if isinstance(value, mp.mpf) else str(value)
+    )
     try:
         return Number(Fraction(Decimal(text)), text.strip() if isinstance(value, str | Decimal) else "")
     except (ArithmeticError, ValueError):

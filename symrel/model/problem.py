@@ -83,7 +83,9 @@ class Problem(Presented):
     @property
     def parameters(self) -> tuple[Leaf, ...]:
         """The symbolic parameters; a problem without any is numerical."""
-        return tuple({leaf: None for each in self.definitions() if each.given for leaf in leaves(each.formula)})
+        return tuple(
+            {leaf: None for each in self.definitions() if each.given for leaf in leaves(each.formula)}
+        )
 
     def numbers(self, *, distributions: bool = False) -> dict[Leaf, mp.mpf]:
         """The value of each definition, at mpmath's working precision."""

@@ -1,0 +1,83 @@
+"""Text to a written formula: for a problem, whose names are declared, and for hand work."""
+
+import re
+from collections.abc import Iterable
+
+from symrel.errors import InputError
+from symrel.model.expression import Expr, Name, Op, walk
+from symrel.model.formula.builder import Builder
+from symrel.model.formula.grammar import syntax_tree
+from symrel.model.formula.printer import write_formula
+from symrel.model.formula.scanner import Scanner
+from symrel.model.formula.size import check_size
+from symrel.model.formula.source import Source
+from symrel.model.formula.words import WORD, Resolve, resolver, spell
+
+_LABEL = re.compile(rf"\s*({WORD.pattern})\s*(?:[(\[][^()=]*[)\]])?\s*&?\s*:?=(?!=)")
+_AGAINST_ZERO = re.compile(r"(<=?|>=?|==?)\s*0(?:\.0*)?$")
+_ZERO_FIRST = re.compile(r"\s*0\s*=(?!=)")
+
+
+def parse(text: str, resolve: Resolve) -> Expr:
+    """One side of a line of hand work. `resolve` gives the meaning of a spelling, or None.
+
+    It is asked about a whole word first, and then about its parts, so that `EI` can be E·I.
+
+    >>> parse("∂g/∂R", Name)
+    Op(name='derivative', args=(Name(text='g'), Name(text='R')))
+    """
+    source = Source(text)
+    return _read(Scanner(source, resolve, None), 0, _end(source))
+
+
+def read_formula(text: str, names: Iterable[Name]) -> Expr:
+    """A formula in the names given. `g = R - S` and `R - S = 0` both give R - S.
+
+    >>> read_formula("g = 2R", [Name("R")]).name
+    'product'
+    """
+    names = list(names)
+    source = Source(text)
+    scanner = Scanner(source, resolver(names), [name.text for name in names])
+    start, end = 0, _end(source)
+    label = _LABEL.match(source.plain)
+    is_g = label is not None and label[1] in ("g", "G")
+    if (
+        label
+        and (is_g or not scanner.resolve(spell(label[1])))
+        and source.plain[label.end() : end].strip() != "0"
+    ):
+        start = label.end()
+    elif zero := _ZERO_FIRST.match(source.plain):
+        start = zero.end()
+    if (zero := _AGAINST_ZERO.search(source.plain, start, end)) and (is_g or zero[1][0] != ">"):
+        end = zero.start()
+    formula = _read(scanner, start, end)
+    if any(isinstance(part, Op) and part.name == "infinity" for part in walk(formula)):
+        raise InputError("The formula holds infinity, which is not a finite number.")
+    return formula
+
+
+def _end(source: Source) -> int:
+    """Where the formula ends, before the punctuation of the sentence that it was copied from."""
+    return len(source.plain.rstrip().rstrip(".,;\\ \n"))
+
+
+def _read(scanner: Scanner, start: int, end: int) -> Expr:
+    source = scanner.source
+    scanner.scan(start, end)
+    if scanner.open:
+        source.fail("This bracket is never closed.", scanner.open[-1][1])
+    if not scanner.tokens:
+        source.fail("The formula is empty.", start)
+    tree, builder = syntax_tree(source, scanner.tokens), Builder(source, scanner.tokens)
+    if scanner.strict and getattr(tree, "data", "") == "comparison":
+        left, right = builder.value(tree.children[0]), builder.value(tree.children[2])
+        builder.fail(
+            "A comparison is ambiguous: it doesn't say which side fails. Give g itself, which is negative at "
+            f"failure: {write_formula(left - right)} or {write_formula(right - left)}.",
+            tree.children[1],
+        )
+    formula = builder.value(tree)
+    check_size(formula)
+    return formula

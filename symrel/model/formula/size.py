@@ -1,0 +1,73 @@
+"""Refuses a formula whose numbers would fill the memory, before anything tries to work them out."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import mpmath as mp
+
+from symrel.errors import InputError, UndefinedError
+from symrel.model import limits
+from symrel.model.evaluation import evaluate, to_mpf
+from symrel.model.expression import Expr, Name, Number, Op
+from symrel.model.functions import FUNCTIONS
+
+_ARITHMETIC = ("sum", "product", "neg", "quotient", "power")
+
+
+class Size(NamedTuple):
+    value: Any = None  # roughly, where it is constant
+    figures: float = 2  # of its exact value, roughly; a name is taken to stand for a short number
+    parts: int = 1
+    levels: int = 0
+
+
+def check_size(expr: Expr, known: Mapping[Any, Size] | None = None) -> Size:
+    """`known` holds the sizes of names that stand for constants or formulas."""
+    with mp.workprec(64):
+        return _size(expr, known or {}, 0)
+
+
+def _size(expr: Expr, known: Mapping[Any, Size], depth: int) -> Size:
+    if isinstance(expr, Number):
+        bits = max(part.bit_length() for part in expr.value.as_integer_ratio()) if expr.is_exact else 1
+        return _bounded(Size(to_mpf(expr.value), bits * math.log10(2)))
+    if not isinstance(expr, Op):
+        return known.get(expr, Size())
+    inner = [_size(arg, known, depth + 1) for arg in expr.args] if depth <= limits.MOST_LEVELS else []
+    levels = 1 + max((size.levels for size in inner), default=0)
+    if max(depth, levels) > limits.MOST_LEVELS:
+        raise InputError(f"The formula's operations are nested past the limit of {limits.MOST_LEVELS}.")
+    parts = 1 + sum(size.parts for size in inner)
+    limits.check_count(parts, limits.MOST_PARTS, "The formula, written out,", "parts")
+    figures = sum(size.figures for size in inner)
+    if expr.name == "power" and inner[1].value is not None:
+        if abs(inner[1].value) > limits.LARGEST_EXPONENT:
+            shown = mp.nstr(inner[1].value, 4)
+            raise InputError(f"The exponent {shown} is past the limit of {limits.LARGEST_EXPONENT:,}.")
+        figures = inner[0].figures * max(1.0, float(abs(inner[1].value)))
+    if figures > limits.MOST_EXACT_FIGURES:
+        raise InputError(
+            f"The formula's powers are too large: their exact value would pass the limit of "
+            f"{limits.MOST_EXACT_FIGURES:,} figures."
+        )
+    return _bounded(Size(_value(expr.name, inner), figures, parts, levels))
+
+
+def _value(operation: str, inner: list[Size]) -> Any:
+    if any(size.value is None for size in inner) or not (operation in _ARITHMETIC or operation in FUNCTIONS):
+        return None
+    values = {Name(str(index)): size.value for index, size in enumerate(inner)}
+    if operation in ("exp", "sinh", "cosh", "Gamma", "expm1") and inner[0].value > limits.LARGEST_EXPONENT:
+        return mp.mpf(10) ** limits.LARGEST_EXPONENT
+    try:
+        value = evaluate(Op(operation, tuple(values)), values)
+    except UndefinedError:
+        return None
+    return value if mp.isfinite(value) else None
+
+
+def _bounded(size: Size) -> Size:
+    if size.value and mp.mag(size.value) * math.log10(2) > limits.LARGEST_POWER_OF_TEN + 2:
+        raise InputError(f"A number in the formula is past the limit of 1e{limits.LARGEST_POWER_OF_TEN}.")
+    return size

@@ -1,0 +1,39 @@
+"""The functions and constants that a formula may name, under the spellings people use."""
+
+from collections.abc import Callable
+
+from symrel.model.expression import INFINITY, ONE, PI, Expr, Op, call
+from symrel.model.functions import FUNCTIONS
+
+CONSTANTS = {"pi": PI, "Pi": PI, "PI": PI, "oo": INFINITY, "euler_gamma": Op("euler_gamma")}
+KEYWORDS = {"and": "AND", "or": "OR", "not": "NOT"}
+TRUTHS = ("True", "true", "otherwise")
+OFFERED = (
+    ["sqrt", "exp", "ln", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "erf", "abs", "min", "max", "Phi", "Piecewise"]
+)
+INVERSES = {"Phi": "Phi_inv", "sin": "asin", "cos": "acos", "tan": "atan"}
+
+# Functions that are written with others: their number of arguments, and how.
+DERIVED: dict[str, tuple[int, Callable[..., Expr]]] = {
+    "log2": (1, lambda x: call("ln", x) / call("ln", 2)),
+    "cot": (1, lambda x: ONE / call("tan", x)),
+    "sec": (1, lambda x: ONE / call("cos", x)),
+    "csc": (1, lambda x: ONE / call("sin", x)),
+    "cbrt": (1, lambda x: x ** (ONE / 3)),
+    "pow": (2, lambda x, y: x**y),
+    "radians": (1, lambda x: x * PI / 180),
+}
+_ALIASES = {
+    **{"log": "ln", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "sgn": "sign", "power": "pow"},
+    **dict.fromkeys(("phiinv", "phi_inv", "invphi", "normsinv"), "Phi_inv"),
+    **{"normsdist": "Phi", "log_10": "log10", "log_2": "log2", "log_e": "ln", "derivative": "diff"},
+    **{name: name for name in ("piecewise", "diff", "if", *DERIVED)},
+}
+
+
+def function_named(spelling: str) -> str | None:
+    """Case matters only between Φ and φ, and between Γ and a load factor γ."""
+    for name in (spelling, spelling.lower()):
+        if name in FUNCTIONS and FUNCTIONS[name].arity != 0 and spelling != "PHI":
+            return name
+    return _ALIASES.get(spelling.lower())

@@ -1,0 +1,26 @@
+"""How large an input may be. Each limit lies far above real use, and past it the answer is a quick refusal."""
+
+from symrel.errors import InputError
+
+MOST_CHARACTERS = 50_000  # of a formula
+MOST_BRACKETS = 40  # open at once
+MOST_LEVELS = 100  # of operations within operations
+MOST_PARTS = 100_000  # of g, once its named formulas are written in
+MOST_FIGURES = 2_000  # of a typed number
+LARGEST_POWER_OF_TEN = 2_000  # of a number, and of a part of a formula that is constant
+LARGEST_EXPONENT = 100_000
+MOST_EXACT_FIGURES = 500_000  # of a power that is worked out exactly
+MOST_VARIABLES = 1_000
+MOST_CONSTANTS = 2_000
+MOST_DIGITS = 10_000  # of a result
+MOST_SAMPLES = 10**10
+MOST_BYTES = 5_000_000  # of a file
+MOST_UNPACKED_BYTES = 50_000_000  # of a workbook, which is a zip archive
+MOST_ROWS = 10_000  # of a table
+MOST_COLUMNS = 1_100
+
+
+def check_count(count: int, limit: int, subject: str, things: str) -> None:
+    """Refuse a count past its limit, as in "The problem has 1,001 variables"."""
+    if count > limit:
+        raise InputError(f"{subject} has {count:,} {things}, and the limit is {limit:,}.")
