@@ -55,6 +55,13 @@ class Point:
         return vars(self)[name]
 
 
+@dataclass(frozen=True)
+class Unavailable:
+    """Stands for a result that the method has, but not for this problem."""
+
+    reason: str
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution(Displayable):
     """A worked solution. Its numbers are sympy objects: exact if possible, else right to `digits`.
@@ -132,12 +139,14 @@ class Solution(Displayable):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON data, with numbers as decimal strings of `digits` digits."""
-        names = [name for name in {**self._work.fields, **self._known} if name not in ("equations", "unknowns")]
+        names = [
+            name for name in {**self._work.fields, **self._known} if name not in ("equations", "unknowns")
+        ]
         return {
             "title": self.problem.title,
             "method": self.method,
             "digits": self.digits,
-            **{name: self._plain(getattr(self, name)) for name in names},
+            **{name: self._plain(getattr(self, name, None)) for name in names},
             "warnings": list(self.warnings),
         }
 
@@ -147,6 +156,8 @@ class Solution(Displayable):
         return Document(title, subtitle, tuple(work.sections), tuple(work.results), tuple(work.warnings))
 
     def _resolve(self, value: Any) -> Any:
+        if isinstance(value, Unavailable):
+            raise MissingResultError(value.reason)
         if isinstance(value, Name | Quantity):
             return self._work[value].value
         if isinstance(value, Mapping):
@@ -167,9 +178,9 @@ class Solution(Displayable):
         if isinstance(value, tuple):
             return [self._plain(item) for item in value]
         if isinstance(value, sp.Basic):
-            if isinstance(value, sp.Float) or not value.is_number:
-                return str(value)
-            return str(value.evalf(self.digits + 10).evalf(self.digits))
+            if value.is_number and not isinstance(value, sp.Float):
+                value = value.evalf(self.digits + 10).evalf(self.digits)
+            return sp.sstr(value, full_prec=True, min=-5)
         return value
 
     def _same(self, first: Any, second: Any) -> bool:
@@ -179,4 +190,12 @@ class Solution(Displayable):
             return True
         other = second if isinstance(second, sp.Float) else second.evalf(self.digits)
         with mp.workdps(self.digits + 10):
-            return mp.almosteq(mp.mpf(first), mp.mpf(other), mp.ldexp(1, 4 - min(first._prec, other._prec)), 0)
+            return mp.almosteq(
+                mp.mpf(first), mp.mpf(other), mp.ldexp(1, 4 - min(first._prec, other._prec)), 0
+            )
+
+
+def worked(solution: Solution) -> Solution:
+    """Build the steps now, for a method whose steps are its calculation and may refuse the problem."""
+    solution._work  # noqa: B018
+    return solution

@@ -20,12 +20,16 @@ _HEADINGS: dict[str, Cell] = {
 def begin(problem: Problem, digits: int, *, distributions: bool = False) -> Derivation:
     """A derivation that holds the problem's data, and on request the parameters of its distributions."""
     definitions = problem.definitions()
-    work = Derivation(digits, input_digits=_longest_number([problem.limit_state, *(d.formula for d in definitions)]))
+    work = Derivation(
+        digits, input_digits=_longest_number([problem.limit_state, *(d.formula for d in definitions)])
+    )
     work.warnings += problem.warnings
     work.sections.append(data_section(problem))
     for definition in definitions:
         if definition.given:
-            work.define(definition.name, definition.formula, "Given.", unit=definition.unit, role="given", shown=False)
+            work.define(
+                definition.name, definition.formula, "Given.", unit=definition.unit, role="given", shown=False
+            )
     derived = [definition for definition in definitions if not definition.given]
     if derived:
         work.section("Data in the form needed", "These follow directly from the values given.")
@@ -89,7 +93,9 @@ def _variable_table(problem: Problem, given: dict[Name | Quantity, Definition]) 
         family = "not known" if variable.family == "moments" else type(variable).__name__
         values = (cell.formula if cell else "" for cell in cells)
         rows.append((x, variable.description, family, *values, variable.unit))
-    return _without_empty_columns(("Variable", "Meaning", "Distribution", *_HEADINGS.values(), "Unit"), tuple(rows))
+    return _without_empty_columns(
+        ("Variable", "Meaning", "Distribution", *_HEADINGS.values(), "Unit"), tuple(rows)
+    )
 
 
 def _without_empty_columns(header: tuple[Cell, ...], rows: tuple[tuple[Cell, ...], ...]) -> Table:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from random import Random
 from typing import Any, TypeVar
 
@@ -39,7 +40,9 @@ class Derivation:
     def __contains__(self, key: object) -> bool:
         return key in self.steps
 
-    def section(self, title: Prose, why: Prose = "", *, detail: Detail = "usual", numbered: bool = True) -> None:
+    def section(
+        self, title: Prose, why: Prose = "", *, detail: Detail = "usual", numbered: bool = True
+    ) -> None:
         """Open the next part. Its sentence is the reason for each step in it that has none of its own."""
         self.sections.append(Section(title, why, [], detail, numbered))
 
@@ -80,12 +83,18 @@ class Derivation:
         names = leaves(formula)
         inputs = {} if role == "given" else {name: self.steps[name] for name in names if name in self.steps}
         if role in ("derived", "start") and len(inputs) < len(names):
-            raise AssertionError(f"{key} uses {[str(name) for name in names if name not in inputs]} too early")
+            raise AssertionError(
+                f"{key} uses {[str(name) for name in names if name not in inputs]} too early"
+            )
         number = shadow = None
         if len(inputs) == len(names) and all(step.number is not None for step in inputs.values()):
             number, shadow = self.evaluate_twice(formula, inputs)
-        exact = exact and role != "start" and all(step.is_exact for step in inputs.values()) and _closed(formula)
-        step = Step(key, role, formula, self._reason(why), unit, aliases, inputs, number, shadow, exact, self.digits)
+        exact = (
+            exact and role != "start" and all(step.is_exact for step in inputs.values()) and _closed(formula)
+        )
+        step = Step(
+            key, role, formula, self._reason(why), unit, aliases, inputs, number, shadow, exact, self.digits
+        )
         self._add(step, shown)
         return key
 
@@ -108,10 +117,35 @@ class Derivation:
             error = (mp.sign(wobble) + wobble) / mp.mpf(10) ** (accurate_to or self.digits + GUARD) / 2
             shadow = number * (1 + error)
         self._add(
-            Step(key, "found", formula, self._reason(why), unit, aliases, {}, number, shadow, False, self.digits),
+            Step(
+                key,
+                "found",
+                formula,
+                self._reason(why),
+                unit,
+                aliases,
+                {},
+                number,
+                shadow,
+                False,
+                self.digits,
+            ),
             shown,
         )
         return key
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """Take back the steps and sections added inside, if one of them has no value."""
+        steps, sections, blocks = len(self.steps), len(self.sections), len(self.sections[-1].blocks)
+        try:
+            yield
+        except UndefinedError:
+            while len(self.steps) > steps:
+                self.steps.popitem()
+            del self.sections[sections:]
+            del self.sections[-1].blocks[blocks:]
+            raise
 
     def evaluate_twice(self, formula: Expr, inputs: Mapping[Leaf, Step]) -> tuple[mp.mpf, mp.mpf]:
         """The value and its shadow. What is all rounding error, as in x - x by two routes, is zero."""

@@ -12,7 +12,7 @@ import sympy as sp
 
 from symrel.derivation.prose import Prose
 from symrel.model.exact import from_sympy, symbol_of, to_float, to_sympy
-from symrel.model.expression import Expr, Leaf, Number, Quantity, leaves
+from symrel.model.expression import Expr, Leaf, Number, Op, Quantity, leaves
 
 Role = Literal[
     "given",  # data, as typed
@@ -66,13 +66,17 @@ class Step:
             return self.written
         if self.number is not None:
             return Number(self.number)
+        if isinstance(self.written, Op) and self.written.name == "Phi":  # sympy would turn it into erfc
+            return self.written
         return from_sympy(self.value, self._free_names)
 
     @cached_property
     def _free_names(self) -> tuple[Leaf, ...]:
         if self.number is not None or self.written is None:
             return ()
-        found = (self.inputs[key]._free_names if key in self.inputs else (key,) for key in leaves(self.written))
+        found = (
+            self.inputs[key]._free_names if key in self.inputs else (key,) for key in leaves(self.written)
+        )
         return tuple({name: None for names in found for name in names})
 
     def _sound_digits(self) -> int:

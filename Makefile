@@ -1,0 +1,43 @@
+# Each target makes the virtual environment that it needs.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint lab notebooks bench
+
+demo: $(VENV)/.core
+	mkdir -p build
+	$(BIN)/symrel solve three-span-beam -o build/three-span-beam.tex
+
+test: $(VENV)/.with-test node_modules/katex
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist loadfile
+
+lint: $(VENV)/.with-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy symrel
+	$(BIN)/lint-imports
+
+lab: $(VENV)/.with-jupyter
+	$(BIN)/jupyter lab notebooks
+
+# Runs the notebooks again and stores their outputs.
+notebooks: $(VENV)/.with-test
+	$(BIN)/python -m tests.notebook_support
+
+# `make bench PEERS=1` also installs Pystra and OpenTURNS, to measure against them.
+bench: $(if $(PEERS),$(VENV)/.with-peers,$(VENV)/.core)
+	$(BIN)/python -m benchmarks
+
+$(VENV)/.core: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.with-%: $(VENV)/.core
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
+
+# Without npm the tests that need KaTeX skip.
+node_modules/katex:
+	-npm install --prefix . --no-save --no-package-lock --no-audit --no-fund katex

@@ -1,0 +1,193 @@
+"""The `symrel` command."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from symrel.errors import InputError, SolveError, did_you_mean
+from symrel.files import dumps, example, example_names, load
+from symrel.methods.registry import METHODS, solve
+from symrel.model.problem import Problem
+from symrel.solution import Solution
+
+SUCCESS, MISTAKES, BAD_INPUT, NO_SOLUTION, INTERRUPTED = 0, 1, 2, 3, 130
+
+_EXAMPLES = """\
+examples:
+  symrel examples                               list the packaged lecture examples
+  symrel solve three-span-beam                  print a worked solution
+  symrel solve beam.toml -o beam.pdf            and save it (.tex, .pdf, .md or .html)
+  symrel solve beam.toml --method form --json   the numbers alone, for another program
+  symrel solve loads.xlsx --g "R - D - L"       variables from a spreadsheet
+  symrel check beam.toml mine.txt               mark a hand calculation
+  symrel check beam.toml class/*.txt -o marks.csv
+  symrel exercises beam.toml --vary mu_R=150:250 --count 20 -o sheets
+
+a problem file (symrel examples NAME prints one to start from):
+  g = "R - Q"
+  [variables]
+  R = { dist = "lognormal", mean = 200, std = 20, unit = "kN" }
+  Q = { dist = "gumbel", mean = 100, cov = 0.12, unit = "kN" }
+
+exit status: 0 success, 1 the work has mistakes, 2 bad input, 3 no solution
+"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    _write_utf8()
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if options.command is None:
+        parser.print_help()
+        return SUCCESS
+    try:
+        return options.run(options)
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return SUCCESS
+    except (InputError, SolveError, OSError) as error:
+        print(f"symrel: {error}", file=sys.stderr)
+        return NO_SOLUTION if isinstance(error, SolveError) else BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="symrel",
+        description="Structural reliability worked out step by step, from an exact limit state.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"symrel {version('symrel')}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+
+    def command(name: str, run: Any, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(run=run)
+        return added
+
+    solving = command("solve", _solve, "work out a problem step by step")
+    _add_problem(solving)
+    _add_method_options(solving)
+    solving.add_argument("--json", action="store_true", help="print the results as JSON")
+    solving.add_argument("-o", "--output", metavar="OUT", help="save as .tex, .pdf, .md or .html")
+    _add_layout(solving)
+    solving.add_argument("--figures", action="store_true", default=None, help="include the plots in OUT")
+
+    checking = command("check", _check, "mark hand calculations against the solution")
+    _add_problem(checking)
+    checking.add_argument("work", nargs="+", metavar="WORK", help="text files with one claim a line")
+    _add_method_options(checking)
+    checking.add_argument("--rtol", type=float, help="relative error that still counts as correct")
+    checking.add_argument(
+        "-o", "--output", metavar="OUT", help="save the marks as .csv, or one report as a document"
+    )
+
+    listing = command("examples", _examples, "list the packaged lecture examples, or print one's file")
+    listing.add_argument("name", nargs="?", metavar="NAME")
+    return parser
+
+
+def _add_problem(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", metavar="FILE", help="a .toml problem, a table of variables, or an example's name"
+    )
+    parser.add_argument("--g", metavar="FORMULA", help="the limit state, for a .csv, .tsv or .xlsx table")
+    parser.add_argument("--method", metavar="M", help=", ".join(name.replace("_", "-") for name in METHODS))
+
+
+def _add_method_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--digits", type=int, metavar="N", help="correct digits of the results (30)")
+    parser.add_argument(
+        "--procedure", metavar="P", help="the hand procedure: simultaneous, matrix or two-variable"
+    )
+    parser.add_argument(
+        "--start", action="append", metavar="NAME=VALUE", help="a first guess; may be repeated"
+    )
+    parser.add_argument(
+        "--search", choices=("global", "local"), help="local skips the search for a nearer point"
+    )
+    parser.add_argument("--samples", type=float, metavar="N", help="for simulation")
+    parser.add_argument("--seed", type=int, metavar="N", help="for simulation")
+
+
+def _add_layout(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--significant", type=int, metavar="N", help="figures shown in the steps (4)")
+    parser.add_argument(
+        "--detail", choices=("answer", "usual", "full"), help="how much of the working to show"
+    )
+    parser.add_argument("--paper", choices=("a4", "letter"), type=str.lower, help="paper size of OUT")
+
+
+def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names if getattr(options, name) is not None}
+
+
+def _pairs(flag: str, texts: list[str]) -> dict[str, str]:
+    if bad := [text for text in texts if "=" not in text]:
+        raise InputError(f"{flag} takes NAME=VALUE, not '{bad[0]}'.")
+    return {name.strip(): value for name, value in (text.split("=", 1) for text in texts)}
+
+
+def _problem(options: argparse.Namespace) -> Problem:
+    path = Path(options.file)
+    if path.is_file() or path.suffix:
+        return load(path, **_given(options, "g"))
+    if options.file not in example_names():
+        hint = did_you_mean(options.file, example_names()) or " 'symrel examples' lists the examples."
+        raise InputError(f"There is no file or example called '{options.file}'.{hint}")
+    return example(options.file).replace(**_given(options, "g"))
+
+
+def _solution(options: argparse.Namespace) -> Solution:
+    keywords = _given(options, "digits", "procedure", "search", "samples", "seed")
+    if options.start:
+        keywords["start"] = _pairs("--start", options.start)
+    return solve(_problem(options), options.method, **keywords)
+
+
+def _solve(options: argparse.Namespace) -> int:
+    solution = _solution(options)
+    layout = _given(options, "significant", "detail")
+    if options.json:
+        print(json.dumps(solution.to_dict(), indent=2))
+    else:
+        print(solution.show(**layout))
+        results = solution.to_dict()
+        print(f"\nMethod: {solution.method.replace('_', '-')}")
+        for label, name in (("β ", "beta"), ("Pf", "pf")):
+            if results.get(name) is not None:
+                print(f"{label} = {results[name]}")
+    if options.output:
+        solution.save(options.output, **layout, **_given(options, "paper", "figures"))
+        print(f"Saved {options.output}", file=sys.stderr)
+    return SUCCESS
+
+
+def _check(options: argparse.Namespace) -> int:
+    raise NotImplementedError
+
+
+def _examples(options: argparse.Namespace) -> int:
+    if options.name:
+        print(dumps(example(options.name)), end="")
+        return SUCCESS
+    width = max(map(len, example_names()))
+    for name in example_names():
+        print(f"{name:<{width}}  {example(name).title}")
+    return SUCCESS
+
+
+def _write_utf8() -> None:
+    """A redirected stream on Windows would otherwise fail at the first Greek letter."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")

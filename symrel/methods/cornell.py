@@ -1,0 +1,131 @@
+"""Cornell's index: the closed form for a linear limit state."""
+
+from functools import partial
+
+import sympy as sp
+
+from symrel.derivation.data import G, begin
+from symrel.derivation.graph import Derivation
+from symrel.derivation.prose import prose
+from symrel.errors import InputError
+from symrel.methods.steps.calculus import linear_coefficients, rework
+from symrel.methods.steps.coordinates import define_coordinates
+from symrel.methods.steps.design_point import G_REDUCED, define_location
+from symrel.methods.steps.linear import (
+    BETA,
+    PF,
+    define_importance,
+    define_index,
+    define_moment_probability,
+    define_spread,
+)
+from symrel.methods.steps.opening import check_call
+from symrel.model.expression import quantity, sqrt, total
+from symrel.model.problem import Problem
+from symrel.solution import Point, Solution
+
+_A0, _B0 = quantity("a", "0"), quantity("b", "0")
+
+
+def cornell(problem: Problem, *, digits: int = 30) -> Solution:
+    """Reliability index of a linear g from means, standard deviations and correlations, in closed form.
+
+    Any of them may be a sympy symbol, and the result is then a formula.
+
+    >>> import symrel as sr
+    >>> margin = sr.Problem("R - S", {"R": sr.Normal(mean=20, std=3), "S": sr.Normal(mean=10, std=4)})
+    >>> solution = sr.cornell(margin)
+    >>> solution.beta, solution.alpha["R"], solution.design_point["R"]
+    (2, -3/5, 82/5)
+    """
+    digits = check_call(problem, digits)
+    index = _derive_index(problem, digits)
+    known = {"beta": index[BETA].value, "pf": index[PF].value}
+    return Solution(
+        problem, "cornell", digits, "Cornell's reliability index", partial(_derive, problem, digits), known
+    )
+
+
+def _derive_index(problem: Problem, digits: int) -> Derivation:
+    names = problem.names
+    coefficients = linear_coefficients(problem.limit_state, names)
+    if coefficients is None:
+        raise InputError(
+            "cornell needs a linear g, and this g is nonlinear. Use hasofer_lind, form or mvfosm."
+        )
+    work = begin(problem, digits)
+
+    work.section("Coefficients", prose("The limit state is linear, so its coefficients can be read off."))
+    a = {x: quantity("a", x) for x in names}
+    work.state(G, total([_A0, *(a[x] * x for x in names)]))
+    constant = rework(
+        problem.limit_state,
+        lambda g, symbols: g.xreplace({symbols[x]: sp.S.Zero for x in names if x in symbols}),
+    )
+    work.define(_A0, constant, unit=problem.unit)
+    for x in names:
+        work.define(a[x], coefficients[x], aliases=(quantity("d", G, x),))
+    if all(work[a[x]].number == 0 for x in names):
+        raise InputError("The random variables cancel out of g, so it has no spread and no index.")
+
+    work.section(prose("Mean of {}", G), "The mean of a linear function is the function of the means.")
+    work.define(
+        quantity("mu", "g"), total([_A0, *(a[x] * quantity("mu", x) for x in names)]), unit=problem.unit
+    )
+    define_spread(
+        work, "g", {x: (a[x], quantity("sigma", x)) for x in names}, problem.correlated_pairs, problem.unit
+    )
+    define_index(work, "g", "C", "SM", "HL", "MVFOSM", "FOSM")
+    define_moment_probability(work, problem, linear=True)
+    return work
+
+
+def _derive(problem: Problem, digits: int) -> Derivation:
+    work, names = _derive_index(problem, digits), problem.names
+    axes = define_coordinates(work, names, problem.correlated_pairs, "u")
+    u = {x: axes.axis(x) for x in names}
+
+    mean, spread, factor = quantity("M"), quantity("D"), quantity("L")
+    work.section(
+        "Standard space",
+        prose(
+            "Put {} = {}, with the means in {} and the standard deviations in {}. The limit state is "
+            "a plane in {}.",
+            quantity("X"),
+            mean + (spread * factor if axes.correlated else spread) * quantity("u"),
+            mean,
+            spread,
+            quantity("u"),
+        ),
+    )
+    for x in names:
+        work.state(x, quantity("mu", x) + quantity("sigma", x) * axes.reduced(x, u))
+    work.define(_B0, quantity("mu", "g"))
+    by_z = {x: quantity("a", x) * quantity("sigma", x) for x in names}
+    b = {
+        x: work.define(quantity("b", x), axes.pulled_back(x, by_z), aliases=(quantity("d", G_REDUCED, u[x]),))
+        for x in names
+    }
+    work.define(G_REDUCED, total([_B0, *(b[x] * u[x] for x in names)]), role="function")
+
+    work.section(
+        "Direction of failure",
+        prose(
+            "The plane lies at the distance {} from the origin, along its unit normal {}.",
+            BETA,
+            quantity("alpha"),
+        ),
+    )
+    length = work.define(quantity("norm", G_REDUCED), sqrt(total(b[x] ** 2 for x in names)))
+    work.require(BETA, _B0 / length)
+    alpha = {x: work.define(quantity("alpha", x), -(b[x] / length)) for x in names}
+    z, physical = define_location(work, problem, axes)
+    work.publish(alpha=alpha, z=z, design_point=physical, design_points=(Point(BETA, alpha, z, physical),))
+
+    if axes.correlated:
+        work.section(
+            "Importance",
+            prose("Each {} mixes the variables, so {} ranks them instead.", quantity("u"), quantity("gamma")),
+        )
+    define_importance(work, "gamma", {x: -by_z[x] for x in names}, shown=axes.correlated)
+    return work

@@ -1,0 +1,87 @@
+"""The Hasofer-Lind index: the least distance from the means to failure, in reduced variables."""
+
+from functools import partial
+from typing import Any
+
+from symrel.derivation.data import begin
+from symrel.derivation.graph import Derivation
+from symrel.methods.steps.coordinates import define_coordinates
+from symrel.methods.steps.design_point import (
+    Setting,
+    define_derivatives,
+    define_first_order_probability,
+    define_solution,
+    governing_branch,
+    known_results,
+)
+from symrel.methods.steps.matrix_procedure import MatrixProcedure
+from symrel.methods.steps.opening import check_call, check_choice
+from symrel.methods.steps.simultaneous_procedure import SimultaneousProcedure
+from symrel.methods.steps.start import Start, physical_hint, read_start
+from symrel.model.problem import Problem
+from symrel.numerics.design_point import Search, find_design_points
+from symrel.solution import Solution, Unavailable
+
+_HEADINGS = {
+    "simultaneous": "Hasofer-Lind index by simultaneous equations",
+    "matrix": "Hasofer-Lind index by the matrix procedure",
+}
+
+
+def hasofer_lind(
+    problem: Problem,
+    *,
+    procedure: str = "simultaneous",
+    start: Any = None,
+    digits: int = 30,
+    search: str = "global",
+) -> Solution:
+    """Reliability index as the distance to the nearest failure point, from moments alone.
+
+    β is negative when the means fail, α is positive for a load, and z* = βα.
+
+    `procedure` is the hand procedure shown, "simultaneous" or "matrix", and `start` its first guess:
+    values of variables, or for "simultaneous" also `{"beta": 3, "alpha_R": -0.7, ...}`. The result does
+    not depend on either, unless `search="local"` skips the search for a nearer point.
+
+    A section of strength Z·F_y carries a moment of 20:
+
+    >>> import symrel as sr
+    >>> variables = {"Z": sr.Moments(mean=10, std=1), "F_y": sr.Moments(mean=3, std=0.3)}
+    >>> sr.hasofer_lind(sr.Problem("Z*F_y - 20", variables), digits=10).beta
+    2.595130240
+    """
+    digits = check_call(problem, digits)
+    check_choice("procedure", procedure, tuple(_HEADINGS))
+    guess = read_start(problem, start, direction_allowed=procedure == "simultaneous")
+    found = find_design_points(problem, "moments", digits, search, physical_hint(guess))
+    derive = partial(_derive, problem, digits, procedure, guess, found)
+    options = {"procedure": procedure, "start": start, "search": search}
+    known = known_results(problem, found, digits)
+    return Solution(problem, "hasofer_lind", digits, _HEADINGS[procedure], derive, known, options)
+
+
+def _derive(problem: Problem, digits: int, procedure: str, start: Start, found: Search) -> Derivation:
+    work, point = begin(problem, digits), found.points[0]
+    g = governing_branch(work, problem, point)
+    axes = define_coordinates(work, problem.names, problem.correlated_pairs)
+    setting = Setting(problem, axes, distributions=False, g=g)
+
+    system = None
+    if g is None:
+        missing = Unavailable("The design point lies at a corner, where the equations for α don't hold.")
+        work.publish(iterations=(), equations=missing, unknowns=missing)
+    else:
+        define_derivatives(work, setting, shown=procedure == "matrix")
+        system = SimultaneousProcedure(work, setting, start, point)
+        cycles = (
+            MatrixProcedure(work, setting, start).run(point.beta) if procedure == "matrix" else system.run()
+        )
+        work.publish(iterations=cycles, equations=system.equations, unknowns=system.unknowns)
+
+    define_solution(work, setting, found)
+    if system and procedure == "simultaneous":
+        system.require_equations()
+
+    define_first_order_probability(work, problem, moments_only=True)
+    return work

@@ -1,0 +1,51 @@
+"""The mean-value first-order second-moment index."""
+
+from functools import partial
+
+from symrel.derivation.data import G, begin
+from symrel.derivation.graph import Derivation
+from symrel.derivation.prose import prose
+from symrel.methods.steps.calculus import is_linear
+from symrel.methods.steps.linear import define_importance, define_index, define_moment_probability
+from symrel.methods.steps.opening import check_call
+from symrel.methods.steps.taylor import define_first_order_moments
+from symrel.model.expression import quantity
+from symrel.model.problem import Problem
+from symrel.solution import Solution, worked
+
+
+def mvfosm(problem: Problem, *, digits: int = 30) -> Solution:
+    """Reliability index from g linearised at the means, with the importance vector ω.
+
+    Equivalent forms of g can give different answers; `hasofer_lind` does not.
+
+    >>> import symrel as sr
+    >>> ratio = sr.Problem("R/S - 1", {"R": sr.Moments(mean=20, std=3), "S": sr.Moments(mean=10, std=2)})
+    >>> sr.mvfosm(ratio).beta
+    2
+    """
+    digits = check_call(problem, digits)
+    heading = "Mean-value first-order second-moment (MVFOSM) index"
+    return worked(Solution(problem, "mvfosm", digits, heading, partial(_derive, problem, digits)))
+
+
+def _derive(problem: Problem, digits: int) -> Derivation:
+    work = begin(problem, digits)
+    slopes = define_first_order_moments(work, problem, "g", problem.limit_state, problem.unit)
+    define_index(work, "g", "MVFOSM", "FOSM")
+    linear = is_linear(problem)
+    if not linear:
+        work.warnings.append(
+            prose(
+                "The limit state is nonlinear, so this index lacks invariance: an equivalent form of {} can "
+                "give another value. The Hasofer-Lind index is the same for every form.",
+                G,
+            )
+        )
+    define_moment_probability(work, problem, linear=linear)
+    work.section(
+        "Importance",
+        "Scaled to unit length, each variable's share of the spread ranks it. Loads are positive.",
+    )
+    define_importance(work, "omega", {x: -(slope * quantity("sigma", x)) for x, slope in slopes.items()})
+    return work

@@ -1,0 +1,110 @@
+"""The Rackwitz-Fiessler procedure: non-normal variables replaced by equivalent normal ones."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import mpmath as mp
+
+from symrel.derivation.data import begin
+from symrel.derivation.graph import GUARD, Derivation
+from symrel.derivation.prose import prose
+from symrel.methods.steps.coordinates import correlation_matrix, uncorrelated
+from symrel.methods.steps.design_point import (
+    Setting,
+    define_derivatives,
+    define_first_order_probability,
+    define_solution,
+    governing_branch,
+    known_results,
+)
+from symrel.methods.steps.matrix_procedure import MatrixProcedure
+from symrel.methods.steps.nataf import assumed_normal
+from symrel.methods.steps.opening import check_call, check_choice
+from symrel.methods.steps.start import Start, check_support, physical_hint, read_start
+from symrel.methods.steps.two_variable_procedure import TwoVariableProcedure, resistance_and_load
+from symrel.model.expression import quantity
+from symrel.model.problem import Problem
+from symrel.numerics.design_point import Search, find_design_points
+from symrel.numerics.space import StandardSpace
+from symrel.solution import Solution
+
+_PROCEDURES = {"matrix": MatrixProcedure, "two-variable": TwoVariableProcedure}
+
+
+def rackwitz_fiessler(
+    problem: Problem,
+    *,
+    procedure: str = "matrix",
+    start: Any = None,
+    digits: int = 30,
+    search: str = "global",
+) -> Solution:
+    """Reliability index from equivalent normal variables, with the correlations used as given.
+
+    With correlation α = ρG/√(GᵀρG), which is not a unit vector. `procedure` is "matrix", or "two-variable"
+    for g = R − Q. `start` gives first values of variables; one left out follows from g = 0.
+
+    >>> import symrel as sr
+    >>> solution = sr.rackwitz_fiessler(sr.example("lognormal-gumbel"), start={"R": 150})
+    >>> [round(float(cycle.beta), 2) for cycle in solution.iterations]
+    [3.78, 3.76, 3.76]
+    """
+    digits = check_call(problem, digits)
+    check_choice("procedure", procedure, tuple(_PROCEDURES))
+    if procedure == "two-variable":
+        resistance_and_load(problem)
+    guess = read_start(problem, start)
+    check_support(problem, guess)
+    found = _in_reduced_variables(
+        problem, find_design_points(problem, "marginals", digits, search, physical_hint(guess)), digits
+    )
+    derive = partial(_derive, problem, digits, procedure, guess, found)
+    options = {"procedure": procedure, "start": start, "search": search}
+    known = known_results(problem, found, digits)
+    return Solution(
+        problem, "rackwitz_fiessler", digits, "Rackwitz-Fiessler procedure", derive, known, options
+    )
+
+
+def _in_reduced_variables(problem: Problem, found: Search, digits: int) -> Search:
+    """The search works in independent coordinates u, and this procedure in z = Lu."""
+    if not problem.correlated_pairs:
+        return found
+    with mp.workdps(digits + 2 * GUARD):
+        rows = mp.matrix(StandardSpace(problem, "marginals").cholesky()).tolist()
+
+        def turned(u: tuple[mp.mpf, ...]) -> tuple[mp.mpf, ...]:
+            noise = mp.norm(u) / mp.mpf(10) ** (digits + GUARD - 2)
+            return tuple(z if abs(z) > noise else mp.mpf(0) for z in (mp.fdot(row, u) for row in rows))
+
+        return replace(
+            found, points=tuple(replace(p, u=turned(p.u), alpha=turned(p.alpha)) for p in found.points)
+        )
+
+
+def _derive(problem: Problem, digits: int, procedure: str, start: Start, found: Search) -> Derivation:
+    work, point, pairs = begin(problem, digits, distributions=True), found.points[0], problem.correlated_pairs
+    work.warnings += assumed_normal(problem)
+    g = governing_branch(work, problem, point)
+    setting = Setting(problem, uncorrelated(problem.names), distributions=True, g=g, pairs=pairs)
+    if pairs:
+        work.section("Correlation matrix", "The procedure carries the correlations through its formulas.")
+        work.show(correlation_matrix(work, problem.names, pairs))
+        work.warnings.append(
+            prose("With correlation this procedure's {} is not a unit vector.", quantity("alpha"))
+        )
+        if not all(problem.variables[x.text].is_normal for pair in pairs for x in pair):
+            work.warnings.append(
+                "The correlations are used as given for the equivalent normal variables. FORM "
+                "adjusts them by "
+                "the Nataf transformation, so its index differs a little."
+            )
+    cycles = []
+    if g is not None:
+        define_derivatives(work, setting, shown=procedure == "matrix")
+        cycles = _PROCEDURES[procedure](work, setting, start).run(point.beta)
+    work.publish(iterations=cycles)
+    define_solution(work, setting, found)
+    define_first_order_probability(work, problem)
+    return work

@@ -1,0 +1,86 @@
+"""Rosenblueth's 2n + 1 point estimate."""
+
+from functools import partial
+
+from symrel.derivation.data import G, begin
+from symrel.derivation.graph import Derivation
+from symrel.derivation.prose import prose
+from symrel.errors import InputError, SolveError, UndefinedError
+from symrel.methods.steps.linear import define_index, define_moment_probability
+from symrel.methods.steps.opening import check_call
+from symrel.model.expression import Expr, Name, Quantity, call, product, quantity, sqrt, substitute
+from symrel.model.problem import Problem
+from symrel.solution import Solution, worked
+
+
+def rosenblueth(problem: Problem, *, digits: int = 30) -> Solution:
+    """Reliability index from g at the means and one standard deviation to each side of them.
+
+    The estimate is exact for a product of functions that are each linear in one variable.
+
+    >>> import symrel as sr
+    >>> sr.rosenblueth(sr.Problem("R - 10", {"R": sr.Moments(mean=16, std=2)})).beta
+    3
+    """
+    digits = check_call(problem, digits)
+    if problem.correlated_pairs:
+        raise InputError(
+            "rosenblueth's 2n + 1 points can't represent correlation. Use mvfosm or hasofer_lind."
+        )
+    heading = "Rosenblueth's 2n + 1 point estimate"
+    return worked(Solution(problem, "rosenblueth", digits, heading, partial(_derive, problem, digits)))
+
+
+def _derive(problem: Problem, digits: int) -> Derivation:
+    work, names = begin(problem, digits), problem.names
+    means: dict[Name, Expr] = {x: quantity("mu", x) for x in names}
+
+    def define_value(key: Quantity, moved: dict[Name, Expr]) -> Quantity:
+        try:
+            return work.define(key, substitute(problem.limit_state, means | moved), unit=problem.unit)
+        except UndefinedError as error:
+            raise SolveError(
+                f"g is undefined at Rosenblueth's point {key}. {error} Use hasofer_lind."
+            ) from None
+
+    work.section("Central point", prose("First {} is evaluated at the means.", G))
+    centre = _nonzero(work, define_value(quantity("y", "0"), {}))
+    for x in names:
+        work.section(prose("Moving {}", x), prose("Only {} moves, by one standard deviation each way.", x))
+        high = define_value(quantity("y", x, mark="+"), {x: means[x] + quantity("sigma", x)})
+        low = define_value(quantity("y", x, mark="-"), {x: means[x] - quantity("sigma", x)})
+        _nonzero(work, work.define(quantity("ybar", x), (high + low) / 2, unit=problem.unit))
+        work.define(quantity("V", "y", x), (high - low) / (high + low))
+
+    work.section(prose("Moments of {}", G), "The variables' effects are combined as independent factors.")
+    mean = work.define(
+        quantity("mu", "g"),
+        product([centre, *(quantity("ybar", x) / centre for x in names)]),
+        unit=problem.unit,
+    )
+    cov = work.define(quantity("V", "g"), sqrt(product(1 + quantity("V", "y", x) ** 2 for x in names) - 1))
+    if work[cov].number == 0:
+        raise SolveError(
+            "g is the same on both sides of every mean, so these points show no spread. Use hasofer_lind."
+        )
+    positive = (work[mean].number or 0) > 0
+    work.define(quantity("sigma", "g"), cov * (mean if positive else call("abs", mean)), unit=problem.unit)
+    define_index(work, "g")
+    work.warnings.append(
+        prose(
+            "This is an estimate from {} values of {}, and it depends on the form of {}.",
+            str(2 * len(names) + 1),
+            G,
+            G,
+        )
+    )
+    define_moment_probability(work, problem, linear=False)
+    return work
+
+
+def _nonzero(work: Derivation, key: Quantity) -> Quantity:
+    if work[key].number == 0:
+        raise SolveError(
+            f"Rosenblueth's formulas divide by {key}, which is zero here. Use mvfosm or hasofer_lind."
+        )
+    return key

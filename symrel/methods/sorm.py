@@ -1,0 +1,232 @@
+"""The second-order reliability method: the tangent plane corrected by the curvatures."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import mpmath as mp
+
+from symrel.derivation.document import Matrix
+from symrel.derivation.graph import Derivation
+from symrel.derivation.prose import prose
+from symrel.errors import UndefinedError
+from symrel.methods.steps.curvature import Rows, principal_curvatures, tangent_hessian
+from symrel.methods.steps.design_point import G_REDUCED, known_results
+from symrel.methods.steps.first_order import derive_design_point, search_standard_space
+from symrel.methods.steps.linear import BETA, PF
+from symrel.methods.steps.opening import check_call
+from symrel.model.evaluation import evaluate
+from symrel.model.expression import Expr, Number, Quantity, call, product, quantity, sqrt, total
+from symrel.model.problem import Problem
+from symrel.numerics.design_point import Search
+from symrel.numerics.space import StandardSpace
+from symrel.solution import Solution, Unavailable
+
+_LARGEST_SHOWN = 6  # rows of the matrix of second derivatives
+_VANISHING = 1e-8  # a factor 1 + βκ below this is zero
+_SMALL_FACTOR = 0.1
+_SMALL_INDEX = 1
+
+
+def sorm(problem: Problem, *, start: Any = None, digits: int = 30, search: str = "global") -> Solution:
+    """Probability of failure from the design point and the principal `curvatures` there.
+
+    `pf` is Breitung's value, with `pf_hohenbichler` and `pf_tvedt` beside it. `beta` stays the distance to
+    the design point, and `generalised_beta` is −Φ⁻¹(pf). With several design points `pf` counts the
+    nearest, and `pf_all_points` adds them up. A formula that doesn't apply is left out, with a warning.
+
+    >>> import symrel as sr
+    >>> sr.sorm(sr.example("lognormal-gumbel"), digits=5).pf
+    8.5446e-5
+    """
+    digits = check_call(problem, digits)
+    found = search_standard_space(problem, start, digits, search)
+    heading, derive = "Second-order reliability method (SORM)", partial(_derive, problem, digits, found)
+    known = {name: value for name, value in known_results(problem, found, digits).items() if name != "pf"}
+    return Solution(problem, "sorm", digits, heading, derive, known, {"start": start, "search": search})
+
+
+def _derive(problem: Problem, digits: int, found: Search) -> Derivation:
+    work = derive_design_point(problem, digits, found)
+    work.section("First-order probability", "The tangent plane alone gives this value.")
+    first_order = work.define(quantity("Pf", "FORM"), call("Phi", -BETA))
+    work.publish(beta=BETA, pf_form=first_order)
+    work.conclude(BETA)
+
+    space = StandardSpace(problem, "nataf")
+    with mp.workdps(work.precision):
+        matrices = [tangent_hessian(space, point, digits) for point in found.points]
+    if matrices[0] is None:
+        reason = (
+            "The limit state has no curvatures at this design point, so SORM doesn't apply. Use simulation."
+        )
+        work.warnings.append(reason)
+        work.publish(
+            **dict.fromkeys(("curvatures", "pf", "pf_hohenbichler", "pf_tvedt"), Unavailable(reason))
+        )
+        return work
+
+    kappas = _define_curvatures(work, matrices[0])
+    # Where the origin fails, the formulas hold for the safe side, whose index and curvatures change sign.
+    side = _Side(BETA, kappas, origin_fails=found.points[0].beta < 0)
+    _attempt(work, "pf", "Breitung's formula", side, _breitung)
+    _attempt(work, "pf_hohenbichler", "The Hohenbichler-Rackwitz formula", side, _hohenbichler)
+    _attempt(work, "pf_tvedt", "Tvedt's formula", side, _tvedt)
+    if PF in work:
+        work.section("Generalised index", "A plane at this distance would have Breitung's probability.")
+        tail = -call("Phi_inv", PF) if not side.origin_fails else call("Phi_inv", side.tail(side.beta))
+        work.publish(generalised_beta=work.define(quantity("beta", "SORM"), tail))
+        work.conclude(PF)
+        _warn_of_weak_asymptotics(work, side)
+        if len(found.points) > 1:
+            _add_other_points(work, found, matrices)
+    return work
+
+
+class _Side:
+    """The side of the limit state that lies away from the origin."""
+
+    def __init__(self, beta: Expr, kappas: list[Expr], *, origin_fails: bool) -> None:
+        self.origin_fails = origin_fails
+        self.beta = -beta if origin_fails else beta
+        self.kappas = [-kappa for kappa in kappas] if origin_fails else kappas
+
+    def correction(self, weight: Expr) -> Expr:
+        """∏ (1 + weight·κ)^(−1/2), with a root for each factor so that two negative ones don't cancel."""
+        return 1 / product(sqrt(1 + weight * kappa) for kappa in self.kappas)
+
+    def tail(self, weight: Expr) -> Expr:
+        plane = call("Phi", -self.beta)
+        return plane / product(sqrt(1 + weight * kappa) for kappa in self.kappas) if self.kappas else plane
+
+    def failure(self, tail: Expr) -> Expr:
+        return 1 - tail if self.origin_fails else tail
+
+
+def _define_curvatures(work: Derivation, rows: Rows) -> list[Expr]:
+    why = prose(
+        "They are the eigenvalues of {}: the second derivatives of {} in the tangent plane, divided by {}.",
+        quantity("A"),
+        G_REDUCED,
+        quantity("norm", G_REDUCED),
+    )
+    work.section(
+        "Principal curvatures", why if rows else "With one variable the limit state is a point, and has none."
+    )
+    if 0 < len(rows) <= _LARGEST_SHOWN:
+        work.show(Matrix("A", tuple(tuple(map(Number, row)) for row in rows)))
+    with mp.workdps(work.precision):
+        values = principal_curvatures(rows, work.digits)
+    kappas: list[Expr] = [work.found(quantity("kappa", str(i)), value) for i, value in enumerate(values, 1)]
+    work.require(total(kappas), total(Number(row[i]) for i, row in enumerate(rows)))
+    work.require(
+        total(k**2 for k in kappas), total(Number(entry) ** 2 for row in rows for entry in row if entry)
+    )
+    work.publish(curvatures=kappas)
+    return [kappa for kappa, value in zip(kappas, values, strict=True) if value]
+
+
+def _attempt(
+    work: Derivation, field: str, name: str, side: _Side, formula: Callable[[Derivation, _Side], Quantity]
+) -> None:
+    try:
+        with work.all_or_nothing():
+            key = formula(work, side)
+            if not 0 < work[key].number <= 1:
+                raise UndefinedError
+        work.publish(**{field: key})
+    except UndefinedError:
+        reason = f"{name} doesn't apply: the limit state bends too sharply towards the origin for it."
+        work.warnings.append(reason)
+        work.publish(**{field: Unavailable(reason + " Use integrate or importance_sampling.")})
+
+
+def _breitung(work: Derivation, side: _Side) -> Quantity:
+    if _least_factor(work, side) < _VANISHING:
+        raise UndefinedError
+    work.section("Breitung's formula", "Each curvature scales the probability beyond the tangent plane.")
+    return work.define(PF, side.failure(side.tail(side.beta)), aliases=(quantity("Pf", "Breitung"),))
+
+
+def _hohenbichler(work: Derivation, side: _Side) -> Quantity:
+    work.section(
+        "Hohenbichler-Rackwitz formula",
+        prose("The hazard rate {} in place of {} suits a moderate index better.", quantity("psi"), BETA),
+    )
+    psi = work.define(quantity("psi"), call("phi", BETA) / call("Phi", -side.beta))
+    return work.define(quantity("Pf", "HR"), side.failure(side.tail(psi)))
+
+
+def _tvedt(work: Derivation, side: _Side) -> Quantity:
+    if _least_factor(work, side) < _VANISHING:
+        raise UndefinedError
+    beta, kappas = side.beta, side.kappas
+    work.section("Tvedt's formula", "Two further terms correct Breitung's value.")
+    weight = work.define(quantity("t"), beta * call("Phi", -beta) - call("phi", BETA))
+    first = work.define(quantity("p", "1"), side.correction(beta))
+    second = work.define(quantity("p", "2"), side.correction(beta + 1))
+    # The real part of ∏ (1 + (β + i)κ)^(−1/2), by modulus and argument.
+    angle = work.define(
+        quantity("theta"), total(call("atan", kappa / (1 + beta * kappa)) for kappa in kappas)
+    )
+    modulus = work.define(
+        quantity("r"), product(sqrt((1 + beta * kappa) ** 2 + kappa**2) for kappa in kappas)
+    )
+    third = work.define(quantity("p", "3"), call("cos", angle / 2) / sqrt(modulus))
+    tail = call("Phi", -beta) * first + weight * (first - second) + (beta + 1) * weight * (first - third)
+    return work.define(quantity("Pf", "Tvedt"), side.failure(tail))
+
+
+def _least_factor(work: Derivation, side: _Side) -> mp.mpf:
+    numbers = {key: step.number for key, step in work.steps.items()}
+    with mp.workdps(work.precision):
+        return min((evaluate(1 + side.beta * kappa, numbers) for kappa in side.kappas), default=mp.mpf(1))
+
+
+def _warn_of_weak_asymptotics(work: Derivation, side: _Side) -> None:
+    if _least_factor(work, side) < _SMALL_FACTOR:
+        factor = 1 + BETA * quantity("kappa")
+        work.warnings.append(
+            prose("A factor {} is near zero, which makes SORM unreliable. Check by simulation.", factor)
+        )
+    if side.kappas and -_SMALL_INDEX < work[BETA].number < _SMALL_INDEX:
+        work.warnings.append(
+            "The second-order formulas assume a large index, and this one is small. Check by simulation."
+        )
+
+
+def _add_other_points(work: Derivation, found: Search, matrices: list[Rows | None]) -> None:
+    why = (
+        "Each design point adds its own value by Breitung's formula, or by its tangent plane where that "
+        "doesn't apply."
+    )
+    work.section("Sum over the design points", why)
+    tails = []
+    for number, (point, rows) in enumerate(zip(found.points, matrices, strict=True), 1):
+        with mp.workdps(work.precision):
+            values = [kappa for kappa in principal_curvatures(rows or [], work.digits) if kappa]
+            if any(1 + point.beta * kappa < _VANISHING for kappa in values):
+                values = []
+        beta = work.found(quantity("beta", str(number)), point.beta, shown=False)
+        kappas: list[Expr] = [
+            work.found(quantity("kappa", str(number), str(i)), value, shown=False)
+            for i, value in enumerate(values, 1)
+        ]
+        side = _Side(beta, kappas, origin_fails=point.beta < 0)
+        tails.append(work.define(quantity("P", str(number)), side.tail(side.beta)))
+    key = work.define(quantity("Pf", "sum"), side.failure(total(tails)))
+    if not 0 < work[key].number < 1:
+        work.warnings.append(
+            "The design points overlap too much for their sum to be a probability. Use simulation."
+        )
+        return
+    work.publish(pf_all_points=key)
+    work.conclude(key)
+    work.warnings.append(
+        prose(
+            "{} counts the nearest design point only. The others add to it, and {} counts all that "
+            "were found.",
+            PF,
+            key,
+        )
+    )

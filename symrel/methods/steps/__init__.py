@@ -1,0 +1,1 @@
+"""Parts of a derivation that several methods share."""

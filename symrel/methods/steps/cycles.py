@@ -1,0 +1,63 @@
+"""Runs a hand procedure as a person would, and reports how it really ended."""
+
+from collections.abc import Callable, Sequence
+
+import mpmath as mp
+
+from symrel.derivation.document import Cell, Table
+from symrel.derivation.graph import Derivation
+from symrel.derivation.prose import prose
+from symrel.errors import UndefinedError
+from symrel.methods.steps.linear import BETA
+from symrel.model.expression import Quantity
+from symrel.solution import Point
+
+MOST_CYCLES = 20
+_SETTLED = 5e-4  # change in β: half a unit of the third decimal
+_DIRECTION_SETTLED = 5e-3  # change in each α
+_SAME_POINT = 0.01
+_STILL_RIGHT = " The result below comes from a safeguarded solver and is not affected."
+
+Row = tuple[Cell, Callable[[int], Quantity]]  # a label, and the step to show for each cycle
+
+
+def run_cycles(work: Derivation, cycle: Callable[[int], Point], beta: mp.mpf) -> list[Point]:
+    """Add cycles until two agree. `cycle(k)` gives its steps' keys; `beta` is the true index."""
+    done: list[Point] = []
+    while len(done) < MOST_CYCLES:
+        try:
+            with work.all_or_nothing():
+                done.append(cycle(len(done) + 1))
+        except UndefinedError as error:
+            work.warnings.append(
+                f"The hand procedure breaks down in cycle {len(done) + 1}. {error}{_STILL_RIGHT}"
+            )
+            return done
+        if len(done) > 1 and _agree(work, done[-2], done[-1]):
+            reached = work[done[-1].beta].number
+            with mp.workdps(15):
+                if abs(reached - beta) > _SAME_POINT:
+                    text = "The hand procedure settles at {} = {}, which is not the nearest design point."
+                    work.warnings.append(prose(text + _STILL_RIGHT, BETA, mp.nstr(reached, 4)))
+            return done
+    work.warnings.append(
+        f"The hand procedure does not converge in {MOST_CYCLES} cycles from this start.{_STILL_RIGHT}"
+    )
+    return done
+
+
+def show_cycles(work: Derivation, rows: Sequence[Row], cycles: range) -> None:
+    """The procedure's table, a column for each cycle; cycle 0 is the start."""
+    if cycles:
+        work.section("Iteration", "The cycle is repeated with the new values until they stop changing.")
+        header = ("Cycle", *(str(k or "start") for k in cycles))
+        work.show(
+            Table(header, tuple((label, *(work[key(k)].result for k in cycles)) for label, key in rows))
+        )
+
+
+def _agree(work: Derivation, before: Point, after: Point) -> bool:
+    with mp.workdps(15):
+        turns = (abs(work[after.alpha[x]].number - work[key].number) for x, key in before.alpha.items())
+        moved = abs(work[after.beta].number - work[before.beta].number)
+        return moved < _SETTLED and max(turns) < _DIRECTION_SETTLED

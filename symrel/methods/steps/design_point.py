@@ -1,0 +1,252 @@
+"""The design point as steps: where it lies, the conditions that it meets, and which variables matter."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import mpmath as mp
+
+from symrel.derivation.data import G
+from symrel.derivation.document import Cell, Table
+from symrel.derivation.graph import GUARD, Derivation
+from symrel.derivation.prose import prose
+from symrel.errors import UndefinedError
+from symrel.methods.steps.calculus import KinkError, branch_at, is_linear, slope
+from symrel.methods.steps.coordinates import Coordinates
+from symrel.methods.steps.equivalent_normal import define_equivalent_normal
+from symrel.methods.steps.linear import (
+    BETA,
+    NORMALITY,
+    Pairs,
+    define_importance,
+    define_probability,
+    variance_of,
+)
+from symrel.model import normal
+from symrel.model.exact import to_float
+from symrel.model.expression import ZERO, Expr, Name, Number, Quantity, quantity, sqrt, substitute, total
+from symrel.model.problem import Problem
+from symrel.solution import Point
+
+if TYPE_CHECKING:
+    from symrel.numerics.design_point import DesignPoint, Search
+
+G_REDUCED = quantity("G")
+_MOST_LISTED = 8
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a procedure works with."""
+
+    problem: Problem
+    axes: Coordinates
+    distributions: bool
+    g: Expr | None  # the smooth branch that holds at the design point; None at a corner
+    pairs: Pairs = field(default_factory=dict)  # correlations kept in the formulas, not removed by `axes`
+    derivatives: dict[Name, Expr] = field(default_factory=dict)  # of `g`, once they are defined
+
+
+def known_results(problem: Problem, search: Search, digits: int) -> dict[str, Any]:
+    """The attributes that the search gives at once."""
+
+    def by_name(values: tuple[mp.mpf, ...]) -> dict[str, Any]:
+        return {x.text: to_float(value, digits) for x, value in zip(problem.names, values, strict=True)}
+
+    points = [
+        Point(to_float(p.beta, digits), by_name(p.alpha), by_name(p.u), by_name(p.x)) for p in search.points
+    ]
+    with mp.workdps(digits + GUARD):
+        pf = to_float(normal.cdf(-search.points[0].beta), digits)
+    return {"beta": points[0].beta, "pf": pf, **vars(points[0]), "design_points": tuple(points)}
+
+
+def governing_branch(work: Derivation, problem: Problem, point: DesignPoint) -> Expr | None:
+    """The smooth part of g that holds at the design point, stated if g has others; None at a corner."""
+    g: Expr | None = None
+    if point.smooth:
+        values = {key: step.number for key, step in work.steps.items()} | dict(
+            zip(problem.names, point.x, strict=True)
+        )
+        with mp.workdps(work.precision), suppress(KinkError):
+            g = branch_at(problem.limit_state, values, problem.names)
+    if g is None:
+        work.warnings.append(
+            "The design point lies at a corner or edge of the limit state, where there is no single "
+            "tangent plane. "
+            "The index is still the least distance to failure, but the probability that it implies is rough."
+        )
+    elif g != problem.limit_state:
+        work.section(
+            "Governing branch", "A search of all the branches finds the nearest failure on this one."
+        )
+        work.state(G, g)
+    return g
+
+
+def define_derivatives(work: Derivation, setting: Setting, *, shown: bool = True) -> None:
+    assert setting.g is not None
+    if shown:
+        work.section("Partial derivatives", prose("These give the slope of {} at any trial point.", G))
+    for x in setting.problem.names:
+        setting.derivatives[x] = slope(setting.g, x)
+        work.define(
+            quantity("d", G, x), setting.derivatives[x], "A partial derivative.", role="function", shown=shown
+        )
+
+
+def define_gradient(
+    work: Derivation, setting: Setting, spreads: Mapping[Name, Quantity], cycle: int | None, *, shown: bool
+) -> tuple[dict[Name, Quantity], Quantity]:
+    """At the point x* of a cycle: the lecture's vector G = −∂g/∂z, and its length."""
+    names, axes = setting.problem.names, setting.axes
+    point = {x: quantity("x", x, mark="*", cycle=cycle) for x in names}
+    slopes = {}
+    for x in names:
+        aliases = (quantity("d", G, x, cycle=cycle),)
+        formula = substitute(setting.derivatives[x], point)
+        varies = formula != setting.derivatives[x]
+        slopes[x] = work.define(
+            quantity("a", x, cycle=cycle), formula, shown=shown and varies, aliases=aliases
+        )
+    by_z = {x: slopes[x] * spreads[x] for x in names}
+    vector = {
+        x: work.define(quantity("G", x, cycle=cycle), -axes.pulled_back(x, by_z), shown=shown) for x in names
+    }
+    keys = [quantity("norm", G_REDUCED, cycle=cycle), quantity("sigma", "g", cycle=cycle)]
+    key, alias = reversed(keys) if setting.pairs else keys
+    length = sqrt(variance_of({x: (vector[x],) for x in names}, setting.pairs))
+    return vector, work.define(key, length, shown=shown, aliases=(alias,))
+
+
+def direction(setting: Setting, vector: Mapping[Name, Expr], length: Expr, x: Name) -> Expr:
+    """α for one variable: a row of ρG over the length of G."""
+    coupled = [rho * vector[pair[pair[0] == x]] for pair, rho in setting.pairs.items() if x in pair]
+    return total([vector[x], *coupled]) / length
+
+
+def define_location(
+    work: Derivation, problem: Problem, axes: Coordinates, *, distributions: bool = False
+) -> tuple[dict[Name, Quantity], dict[Name, Quantity]]:
+    """From β and α to the design point, in standard and then in physical coordinates."""
+    work.section(
+        "Design point",
+        "The most likely failure point, in standard space and then in the variables' own units.",
+    )
+    standard = {
+        x: work.define(axes.axis(x, "*"), BETA * quantity("alpha", x), aliases=axes.other_names(x))
+        for x in problem.names
+    }
+    physical = {}
+    for x in problem.names:
+        variable, z = problem.variables[x.text], axes.reduced(x, standard)
+        formula = (
+            variable.from_standard(x, z) if distributions else quantity("mu", x) + quantity("sigma", x) * z
+        )
+        physical[x] = work.define(quantity("x", x, mark="*"), formula, unit=variable.unit)
+    return standard, physical
+
+
+def define_solution(work: Derivation, setting: Setting, search: Search) -> None:
+    """The point that the numerics found, and everything that follows from it."""
+    problem, axes, point = setting.problem, setting.axes, search.points[0]
+    why = "Solved to full precision, the equations give these values."
+    work.section(
+        "Solution", "A search of the limit state finds the nearest point." if setting.g is None else why
+    )
+    work.found(
+        BETA, point.beta, aliases=(quantity("beta", "HL"), quantity("beta", "FORM"), quantity("beta", "RF"))
+    )
+    alpha = {x: work.found(quantity("alpha", x), a) for x, a in zip(problem.names, point.alpha, strict=True)}
+    z, physical = define_location(work, problem, axes, distributions=setting.distributions)
+    work.publish(alpha=alpha, z=z, design_point=physical)
+    weights = _define_tangent(work, setting, z, physical) or _corner_weights(work, setting, alpha)
+
+    correlated = bool(problem.correlated_pairs)
+    if correlated:
+        why = prose(
+            "With correlation {} mixes the variables, so the unit vector {} ranks them.",
+            quantity("alpha"),
+            quantity("gamma"),
+        )
+        work.section("Importance", why)
+    define_importance(work, "gamma", weights, shown=correlated)
+    _list_other_points(work, problem, search)
+    work.warnings += search.warnings
+
+
+def define_first_order_probability(work: Derivation, problem: Problem, *, moments_only: bool = False) -> None:
+    families = {variable.family for variable in problem.variables.values()}
+    if families == {"normal"} and is_linear(problem):
+        define_probability(work, "The limit state is a plane in standard normal space, so this is exact.")
+    else:
+        define_probability(work, "This first-order value replaces the limit state by its tangent plane.")
+        if moments_only:
+            work.warnings.append(NORMALITY)
+
+
+def _define_tangent(
+    work: Derivation, setting: Setting, z: Mapping[Name, Quantity], physical: Mapping[Name, Quantity]
+) -> dict[Name, Expr] | None:
+    """Require g = 0 and α normal to it. Returns each variable's weight, or None if there is no tangent."""
+    if setting.g is None:
+        return None
+    problem = setting.problem
+    work.require(substitute(setting.g, physical), ZERO)
+    spreads = {x: quantity("sigma", x) for x in problem.names}
+    try:
+        if setting.distributions:
+            for x in problem.names:
+                _, spreads[x] = define_equivalent_normal(work, problem, x, None, setting.axes.reduced(x, z))
+        vector, length = define_gradient(work, setting, spreads, None, shown=False)
+    except UndefinedError:  # a vertical tangent, as of a square root at zero
+        return None
+    if not work[length].number:
+        return None
+    for x in problem.names:
+        work.require(quantity("alpha", x), direction(setting, vector, length, x))
+    return {x: -(quantity("a", x) * spreads[x]) for x in problem.names}
+
+
+def _corner_weights(work: Derivation, setting: Setting, alpha: Mapping[Name, Quantity]) -> dict[Name, Expr]:
+    """With no gradient to use, the weights come from α by undoing the correlation."""
+    names = setting.problem.names
+    if setting.pairs:
+        with mp.workdps(work.precision):
+            matrix = mp.eye(len(names))
+            for (x, y), rho in setting.pairs.items():
+                matrix[names.index(x), names.index(y)] = matrix[names.index(y), names.index(x)] = work[
+                    rho
+                ].number
+            solved = mp.lu_solve(matrix, [work[alpha[x]].number for x in names])
+        return {
+            x: work.found(quantity("w", x), value, shown=False)
+            for x, value in zip(names, solved, strict=True)
+        }
+    weights: dict[Name, Expr] = {}
+    for x in reversed(names):
+        weights[x] = work.define(
+            quantity("w", x), setting.axes.pushed_forward(x, alpha[x], weights), shown=False
+        )
+    return {x: weights[x] for x in names}
+
+
+def _list_other_points(work: Derivation, problem: Problem, search: Search) -> None:
+    if len(search.points) < 2:
+        return
+    listed = search.points[:_MOST_LISTED]
+    more = (
+        f" The nearest {len(listed)} of {len(search.points)} are listed."
+        if len(listed) < len(search.points)
+        else ""
+    )
+    work.section(
+        "All design points", "Each of these is nearer to the origin than the failure points around it." + more
+    )
+    rows: list[tuple[Cell, ...]] = [(BETA, *(Number(point.beta) for point in listed))]
+    for i, x in enumerate(problem.names):
+        rows.append((quantity("x", x, mark="*"), *(Number(point.x[i]) for point in listed)))
+    work.show(Table(("Point", *(str(k + 1) for k in range(len(listed)))), tuple(rows)))

@@ -1,0 +1,80 @@
+"""The spread of a linear form, and the index and probability that follow from it."""
+
+from collections.abc import Mapping
+
+from symrel.derivation.data import G
+from symrel.derivation.graph import Derivation
+from symrel.derivation.prose import Prose, prose
+from symrel.model.expression import ONE, Expr, Name, Op, Quantity, call, node, product, quantity, sqrt, total
+from symrel.model.problem import Problem
+
+BETA, PF = quantity("beta"), quantity("Pf")
+NORMALITY = prose("The method uses only the first two moments, so {} rests on a normality assumption.", PF)
+Pairs = Mapping[tuple[Name, Name], Quantity]
+
+
+def variance_of(terms: Mapping[Name, tuple[Expr, ...]], pairs: Pairs) -> Expr:
+    """Σ tᵢ² + 2 Σ ρᵢⱼ tᵢ tⱼ, where each term tᵢ is given by its factors."""
+    squares = [product(factors) ** 2 for factors in terms.values()]
+    crosses = [
+        product([node(2), rho, *terms[x], *terms[y]])
+        for (x, y), rho in pairs.items()
+        if x in terms and y in terms
+    ]
+    return total(squares + crosses)
+
+
+def define_spread(
+    work: Derivation, of: str, terms: Mapping[Name, tuple[Expr, ...]], pairs: Pairs, unit: str = ""
+) -> Quantity:
+    """The section that finds the standard deviation of the function called `of`."""
+    why = "The variables are uncorrelated, so their variances add."
+    if pairs:
+        why = "The variances add, and each correlated pair brings a cross term."
+    work.section(prose("Standard deviation of {}", quantity(of)), why)
+    variance = variance_of(terms, pairs)
+    work.define(quantity("var", of), variance, shown=False)
+    return work.define(quantity("sigma", of), sqrt(variance), unit=unit)
+
+
+def define_index(work: Derivation, of: str, *aliases: str) -> Quantity:
+    """β as the mean of the function called `of` over its standard deviation."""
+    work.section("Reliability index", "The index counts the standard deviations from the mean to failure.")
+    formula = quantity("mu", of) / quantity("sigma", of)
+    return work.define(BETA, formula, aliases=tuple(quantity("beta", alias) for alias in aliases))
+
+
+def define_probability(work: Derivation, why: Prose) -> None:
+    """Pf = Φ(−β), which with β is the boxed result."""
+    work.section("Probability of failure", why)
+    work.define(PF, call("Phi", -BETA))
+    work.define(quantity("Ps"), ONE - PF, "The probability of survival.", shown=False)
+    work.publish(beta=BETA, pf=PF)
+    work.conclude(BETA, PF)
+
+
+def define_moment_probability(work: Derivation, problem: Problem, *, linear: bool) -> None:
+    """Pf from an index that used only moments, with the assumption that this rests on."""
+    if linear and all(variable.family == "normal" for variable in problem.variables.values()):
+        define_probability(
+            work, prose("Being linear in normal variables, {} is normal, so this is exact.", G)
+        )
+        return
+    define_probability(work, prose("This takes {} to be normally distributed.", G))
+    work.warnings.append(NORMALITY)
+
+
+def define_importance(
+    work: Derivation, kind: str, weights: Mapping[Name, Expr], *, shown: bool = True
+) -> dict[Name, Quantity]:
+    """The weights scaled to unit length, as the solution's importance vector."""
+    length = work.define(quantity("c"), sqrt(total(_unsigned(w) ** 2 for w in weights.values())), shown=shown)
+    vector = {
+        x: work.define(quantity(kind, x), weight / length, shown=shown) for x, weight in weights.items()
+    }
+    work.publish(importance=vector)
+    return vector
+
+
+def _unsigned(weight: Expr) -> Expr:
+    return weight.args[0] if isinstance(weight, Op) and weight.name == "neg" else weight

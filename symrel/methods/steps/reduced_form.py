@@ -1,0 +1,146 @@
+"""The limit state in reduced variables: a polynomial with its fractions cleared, where it can be one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from math import comb, prod
+
+import mpmath as mp
+import sympy as sp
+
+from symrel.derivation.graph import Derivation
+from symrel.methods.steps.design_point import Setting
+from symrel.model.exact import from_sympy, is_decimal, to_sympy
+from symrel.model.expression import (
+    ONE,
+    Expr,
+    Leaf,
+    Number,
+    leaves,
+    parts,
+    product,
+    quantity,
+    substitute,
+    total,
+)
+
+_MOST_TERMS = 16  # of a nonlinear polynomial that is still worth multiplying out by hand
+_MOST_FIGURES = 7  # of a coefficient shown in full
+
+Monomials = dict[
+    tuple[int, ...], sp.Expr
+]  # each term's exponents, in declared order, and its exact coefficient
+Writer = Callable[[sp.Expr], Expr]
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    multiplier: Expr | None  # the positive factor that cleared the fractions
+    physical: Expr  # g times it
+    monomials: Monomials
+
+
+def in_reduced_variables(setting: Setting, expr: Expr) -> Expr:
+    """A formula with μ + σz in place of each variable."""
+    axes, names = setting.axes, setting.problem.names
+    z = {x: axes.axis(x) for x in names}
+    return substitute(expr, {x: quantity("mu", x) + quantity("sigma", x) * axes.reduced(x, z) for x in names})
+
+
+def with_numbers(work: Derivation, expr: Expr) -> Expr:
+    """A formula with the data put in, as typed where they were given."""
+    data = {key: work[key] for key in leaves(expr) if key in work and work[key].number is not None}
+    return substitute(expr, {key: step.result for key, step in data.items()})
+
+
+def exact_data(work: Derivation, expr: Expr) -> dict[Leaf, sp.Expr]:
+    return {key: work[key].value for key in leaves(expr) if key in work and work[key].number is not None}
+
+
+def as_polynomial(work: Derivation, setting: Setting, design_point: tuple[mp.mpf, ...]) -> Polynomial | None:
+    assert setting.g is not None
+    names = setting.problem.names
+    symbols = {x: sp.Dummy(real=True) for x in names}
+    order = {symbols[x]: x for x in leaves(setting.g) if x in symbols}
+    g = to_sympy(setting.g, exact_data(work, setting.g) | symbols)
+    if not g.is_rational_function(*symbols.values()):
+        return None
+    top, bottom = (g, sp.S.One) if g.is_polynomial(*symbols.values()) else sp.together(g).as_numer_denom()
+    most = max(_MOST_TERMS, len(names) + 1)
+    if _terms_at_most(top) > 4 * most:
+        return None
+    top, multiplier = sp.expand(top), None
+    if bottom.free_symbols:
+        means = {symbols[x]: work[quantity("mu", x)].value for x in names}
+        ends = (means, dict(zip(symbols.values(), (sp.Float(x, 20) for x in design_point), strict=True)))
+        signs = {sp.sign(bottom.xreplace(point).evalf(20)) for point in ends}
+        if signs not in ({1}, {-1}):  # the factor would turn safe into failed
+            return None
+        top, bottom = sp.expand(top * next(iter(signs))), bottom * next(iter(signs))
+        first = to_sympy(parts("sum", from_sympy(top, order))[0], symbols)
+        scale = abs(first.as_independent(*symbols.values(), as_Add=False)[0])
+        top, multiplier = sp.expand(top / scale), from_sympy(bottom / scale, order)
+
+    physical = from_sympy(top, order)
+    reduced = in_reduced_variables(setting, physical)
+    axes = {setting.axes.axis(x): symbols[x] for x in names}
+    data = exact_data(work, reduced)
+    unexpanded = to_sympy(reduced, data | axes)
+    if unexpanded.has(sp.Float) or _terms_at_most(unexpanded) > 8 * most:
+        return None
+    monomials = _monomials(sp.expand(unexpanded), list(symbols.values()))
+    return Polynomial(multiplier, physical, monomials) if len(monomials) <= most else None
+
+
+def write_polynomial(
+    monomials: Monomials, factors: Callable[[tuple[int, ...]], list[Expr]], write: Writer
+) -> Expr:
+    """A sum of terms; `factors` gives the powers that stand beside each coefficient."""
+    terms = []
+    for exponents, coefficient in monomials.items():
+        negative, powers = coefficient.evalf(20) < 0, factors(exponents)
+        size = write(-coefficient if negative else coefficient)
+        term = product(powers if size == ONE else [size, *powers])
+        terms.append(-term if negative else term)
+    return total(terms)
+
+
+def powers_of(bases: list[Expr], exponents: tuple[int, ...]) -> list[Expr]:
+    return [base if k == 1 else base**k for base, k in zip(bases, exponents, strict=True) if k]
+
+
+def differentiated(monomials: Monomials, i: int) -> Monomials:
+    return {(*k[:i], k[i] - 1, *k[i + 1 :]): k[i] * c for k, c in monomials.items() if k[i]}
+
+
+def readable(coefficient: sp.Expr, precision: int) -> Expr:
+    """A short decimal as it is; anything else as a number that the renderer rounds."""
+    if coefficient.is_Rational:
+        value = Fraction(int(coefficient.p), int(coefficient.q))
+        if is_decimal(value) and Fraction(f"{float(value):.{_MOST_FIGURES}g}") == value:
+            return Number(value)
+    with mp.workdps(precision):
+        return Number(mp.mpf(coefficient.evalf(precision)))
+
+
+def _monomials(expanded: sp.Expr, symbols: list[sp.Symbol]) -> Monomials:
+    found: Monomials = {}
+    for term in sp.Add.make_args(expanded):
+        coefficient, powers = term.as_independent(*symbols, as_Add=False)
+        degrees = powers.as_powers_dict()
+        exponents = tuple(int(degrees.get(symbol, 0)) for symbol in symbols)
+        found[exponents] = found.get(exponents, 0) + coefficient
+    return {
+        k: found[k] for k in sorted(found, key=lambda k: (sum(k), [-each for each in k])) if found[k] != 0
+    }
+
+
+def _terms_at_most(polynomial: sp.Expr) -> int:
+    """A bound that is cheap to find, so that nothing huge is ever multiplied out."""
+    if polynomial.is_Atom or polynomial.is_number:
+        return 1
+    if isinstance(polynomial, sp.Pow):
+        degree = int(polynomial.exp)
+        return comb(_terms_at_most(polynomial.base) + degree - 1, degree) if degree <= _MOST_TERMS else 10**9
+    counts = [_terms_at_most(arg) for arg in polynomial.args]
+    return sum(counts) if isinstance(polynomial, sp.Add) else prod(counts)
