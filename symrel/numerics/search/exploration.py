@@ -1,0 +1,218 @@
+"""Finding the local minima of the distance to the far side of the limit state, in doubles."""
+
+import math
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+
+from symrel.numerics.search import regions, survey
+from symrel.numerics.search.descent import AT_ORIGIN, TOUCHING, Minimum, descend, footing_at, length
+from symrel.numerics.search.field import Field
+from symrel.numerics.search.regions import Region
+from symrel.numerics.search.survey import lengths
+
+_MOST_REGIONS = 128  # that are each searched; any others are reached from points that lie in them
+_MOST_DESCENTS = 24  # from one swarm
+_HORIZONS = (6.0, 30.0, 1e3, 1e6)  # how far to look while nothing has been found
+_FAST_WAVE = 6  # radians for each unit of u
+
+
+class Exploration:
+    """What is known of the set where the line `root` is at most zero. The origin is not inside it."""
+
+    def __init__(self, field: Field, root: int) -> None:
+        self.field, self.code, self.root = field, field.code, root
+        self.origin = np.zeros(field.size)
+        self.minima: list[Minimum] = []
+        self.is_rough = False  # whether g holds waves too short to visit one by one
+        # The least distance at which each kind of crossing was seen, where no design point accounts for it.
+        self.seen = {"edge": math.inf, "pole": math.inf, "undefined": math.inf}
+
+    @property
+    def least(self) -> float:
+        return min((each.distance for each in self.minima), default=math.inf)
+
+    @property
+    def horizon(self) -> float:
+        """Points further than this are of no interest."""
+        return 1.25 * self.least + 2.5
+
+    def search_locally(self, start: np.ndarray) -> None:
+        """One descent, from beside the start if there is no slope or no value at it."""
+        self._follow_trend(start)
+        nudges = survey.directions(self.field.size, 8) * [0.3, -0.3, 1, -1, 2, -2, 4, -4]
+        for nudge in (self.origin, *nudges.T):
+            if self.minima or self._descend_from(start + nudge):
+                return
+
+    def search_globally(self) -> None:
+        if self.least < AT_ORIGIN:
+            return
+        listed = list(islice(regions.all_regions(self.code, self.root), _MOST_REGIONS))
+        for region in listed if len(listed) > 1 else ():
+            self._descend_from(self.origin, region)
+        for reach in _HORIZONS:
+            while True:  # look again, more closely, as long as that brings the nearest point much nearer
+                inner = self.least if self.minima else reach
+                self._survey(listed, inner, self.horizon if self.minima else 1.5 * reach)
+                if not AT_ORIGIN < self.least < 0.7 * inner:
+                    break
+            if self.minima:
+                break
+        if self.minima and self.is_rough:
+            self._hop()
+
+    def _survey(self, listed: list[Region], inner: float, outer: float) -> None:
+        points = survey.cloud(self.field, inner, outer)
+        values = self.field.many((self.root,), points)[0]
+        count = min(96, self.field.samples // 8)
+        simple = [region for region in listed if len(region.sides) == 1]
+        for region in simple[:16]:
+            own = values if region.sides == (self.root,) else self.field.many(region.sides, points)[0]
+            self._send_swarm(region.sides[0], survey.promising(points, own, count), region)
+        if len(simple[:16]) < len(listed):
+            self._send_swarm(self.root, survey.promising(points, values, count), None)
+        for region in listed:
+            if len(region.sides) > 1:
+                self._enter(region, points, 4 if len(listed) <= 16 else 1)
+        undefined = lengths(points)[np.isnan(values)].min(initial=math.inf)
+        if undefined < math.inf:
+            self.seen["undefined"] = min(self.seen["undefined"], undefined)
+            self._search_domain_edges()
+        self._account_for(points[:, values < 0])
+
+    def _send_swarm(self, line: int, starts: np.ndarray, region: Region | None) -> None:
+        points, resting = survey.swarm(self.field, line, starts)
+        order = np.argsort(lengths(points))
+        points, resting = points[:, order], resting[order]
+        radii, fresh = lengths(points), np.ones(len(order), dtype=bool)
+        apart = np.where(resting, 0.03, 0.25) * radii
+        tried = [each.u for each in self.minima]
+        restless = 0
+        for _ in range(_MOST_DESCENTS):
+            for u in tried:
+                fresh &= lengths(points - u[:, None]) > apart
+            worth = fresh & (radii < self.horizon) & (resting | (radii < self.least) | (restless < 2))
+            if not worth.any():
+                return
+            k = worth.argmax()
+            restless += not resting[k]
+            found = self._descend_from(points[:, k], region)
+            tried = [points[:, k], found.u] if found else [points[:, k]]
+            if found and found.is_flat:  # one point stands for all those of a ring or a sphere
+                fresh &= abs(radii - found.distance) > 1e-4 * radii
+
+    def _enter(self, region: Region, points: np.ndarray, count: int) -> None:
+        """Descend from points in or near a region with corners, each well away from those before it."""
+        sides, radii = self.field.many(region.sides, points), lengths(points)
+        spread = np.nanmedian(abs(np.nan_to_num(sides[:, :64], nan=0)), axis=1, keepdims=True)
+        miss = (sides / np.maximum(spread, 1e-300)).max(axis=0)
+        score = np.where(miss <= 0, radii, np.nan_to_num(radii.max() * (1 + miss), nan=np.inf))
+        for _ in range(count):
+            k = score.argmin()
+            if score[k] == np.inf:
+                return
+            self._descend_from(points[:, k], region)
+            score[points[:, k] @ points > 0.8 * radii[k] * radii] = np.inf
+
+    def _account_for(self, inside: np.ndarray) -> None:
+        """No point seen on the far side may be nearer than the nearest minimum, unless it is behind a pole."""
+        radii = lengths(inside)
+        nearer = np.argsort(radii)[: np.count_nonzero(radii < self.least * (1 - 1e-9))]
+        if not len(nearer):
+            return
+        chosen = nearer[:: 1 + 16 * len(nearer) // self.field.samples]
+        points, kinds = survey.crossings(self.field, (self.root,), inside[:, chosen])
+        radii = lengths(points)
+        for k in [k for k in np.argsort(radii) if kinds[k] == "edge"][:8]:
+            if radii[k] < self.least * (1 - 1e-9):
+                self._descend_from(points[:, k])
+        for kind, before in self.seen.items():
+            self.seen[kind] = radii[kinds == kind].min(initial=before)
+
+    def _search_domain_edges(self) -> None:
+        """The limit state can end where a square root does, and its end can be its nearest point."""
+        for edge in regions.radicals(self.code, self.root)[:16]:
+            for region in islice(regions.all_regions(self.code, self.root, edge), 8):
+                found = descend(self.field, region, self.origin)
+                if found and found.distance < self.least * (1 - 1e-9):
+                    self.minima.append(found)
+
+    def _follow_trend(self, start: np.ndarray) -> None:
+        """Short waves trap a descent wherever it starts, so start it where g without them is least far."""
+        waves = regions.lines_of(self.code, self.root, "sin", "cos")
+        if not waves:
+            return
+        phases = tuple(self.code.lines[wave][1][0] for wave in waves)
+        rates = lengths(self.field.slopes(phases, start + 0.5)[1].T)
+        fast = [wave for wave, rate in zip(waves, rates, strict=True) if rate > _FAST_WAVE]
+        if fast:
+            self.is_rough = True
+            trend = Exploration(self.field, regions.without(self.code, self.root, fast))
+            trend.search_locally(start)
+            trend.search_globally()
+            for each in trend.minima[:4]:
+                self._descend_from(each.u)
+
+    def _hop(self) -> None:
+        """Among many close minima, look around the best at every scale until no better one turns up."""
+        size = self.field.size
+        offsets = survey.directions(size, self.field.samples) * np.geomspace(0.5, 1e-5, self.field.samples)
+        for _ in range(12):
+            best = min(self.minima, key=lambda each: each.distance)
+            points = best.u[:, None] + best.distance * offsets
+            points *= best.distance / lengths(points)
+            order = np.argsort(self.field.many((self.root,), points)[0])
+            self._descend_from_each(points[:, order[:3]].T)
+            self._descend_from_each(points[:, :: self.field.samples // 16].T)
+            if self.least > best.distance * (1 - 1e-12):
+                return
+
+    def _descend_from_each(self, starts: Iterable[np.ndarray]) -> None:
+        for start in starts:
+            self._descend_from(start)
+
+    def _descend_from(self, start: np.ndarray, region: Region | None = None) -> Minimum | None:
+        found = descend(self.field, region or self._region_at(start), start)
+        if found and self.code.branches[self.root]:
+            found = self._cross_branches(found)
+        if found is None:
+            return None
+        for known in self.minima:
+            same_ring = known.is_flat and found.is_flat and math.isclose(known.distance, found.distance)
+            if same_ring or length(known.u - found.u) <= 1e-5 * found.distance + AT_ORIGIN:
+                return known
+        self.minima.append(found)
+        return found
+
+    def _cross_branches(self, found: Minimum) -> Minimum | None:
+        """A region's minimum is one of the whole set only if no neighbouring region goes on from it."""
+        for _ in range(200):
+            if found.distance < AT_ORIGIN:
+                return found
+            shifts = np.linalg.pinv(found.footing.normals[found.active]).T * (1e-6 * found.distance)
+            probes = [found.u + shift for shift in (*shifts, -shifts.sum(axis=0))]
+            if all(math.isnan(self.field.values((self.root,), probe)[0]) for probe in probes):
+                return None
+            for region in dict.fromkeys(map(self._region_at, probes)):
+                there = footing_at(self.field, region, found.u) if region != found.region else None
+                if there is None or there.gaps.max() > TOUCHING * (1 + found.distance):
+                    continue
+                is_inside = there.gaps.max() < -TOUCHING * (1 + found.distance)
+                onward = descend(self.field, region, found.u)
+                if onward and onward.distance < found.distance * (1 - 1e-11):
+                    found = Minimum(**vars(onward) | {"path": found.path + onward.path[1:]})
+                    break
+                if is_inside:
+                    return None
+            else:
+                return found
+        return None
+
+    def _region_at(self, u: np.ndarray) -> Region:
+        if not self.code.branches[self.root]:
+            return Region((self.root,))
+        lines = regions.deciding_lines(self.code, self.root)
+        values = dict(zip(lines, self.field.values(lines, u), strict=True))
+        return regions.region_with(self.code, self.root, values)

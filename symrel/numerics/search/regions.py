@@ -1,0 +1,152 @@
+"""The set where a line of code is at most zero, split at its branches into regions with smooth sides."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+
+from symrel.numerics.compiled import Code
+
+Chooser = Callable[[int], int]  # from the line of a switch to the number of the branch to take
+
+
+@dataclass(frozen=True)
+class Region:
+    """The points at which every one of the `sides` is at most zero."""
+
+    sides: tuple[int, ...]
+    guards: frozenset[int] = field(default=frozenset(), compare=False)  # sides that only keep to a branch
+
+
+def region_of(code: Code, root: int, choose: Chooser, edge: int | None = None) -> Region:
+    """The region for one choice of branches, on which the root `edge`, if given, has a radicand of zero.
+
+    A line is followed with its `sense`: +1 if the side rises with it, −1 if it falls, else 0. Any argument of
+    a rising minimum is an upper bound of it, so choosing one needs no guard.
+    """
+    sides: dict[int, bool] = {}
+    done: dict[tuple[int, int], int] = {}
+
+    def require(line: int, is_guard: bool) -> None:
+        operation, args = code.lines[line]
+        if operation == "neg" and code.lines[args[0]][0] == "min":
+            for arg in code.lines[args[0]][1]:
+                require(code.neg(arg), is_guard)
+        else:
+            side = smooth(line, 1)
+            sides[side] = is_guard and sides.get(side, True)
+
+    def smooth(line: int, sense: int) -> int:
+        if not (code.branches[line] or (edge is not None and line >= edge and code.varies[line])):
+            return line
+        if (line, sense) not in done:
+            done[line, sense] = follow(line, sense)
+        return done[line, sense]
+
+    def follow(line: int, sense: int) -> int:
+        operation, args = code.lines[line]
+        if line == edge:
+            require(args[0], True)
+            require(code.neg(args[0]), True)
+            return code.zero
+        if operation == "select":
+            taken = choose(line)
+            require(code.neg(args[0]) if taken else args[0], True)
+            return smooth(args[1 + taken], sense)
+        if operation == "min":
+            least = args[choose(line)]
+            for other in args if sense <= 0 else ():
+                if other != least:
+                    require(code.sub(least, other), True)
+            return smooth(least, sense)
+        if operation == "neg":
+            return code.neg(smooth(args[0], -sense))
+        senses = {"add": (sense, sense), "sub": (sense, -sense)}.get(operation, (0,) * len(args))
+        return code.emit(operation, *map(smooth, args, senses))
+
+    require(root, False)
+    return Region(tuple(sorted(sides)), frozenset(side for side, is_guard in sides.items() if is_guard))
+
+
+def all_regions(code: Code, root: int, edge: int | None = None) -> Iterator[Region]:
+    """Every region, of which there can be exponentially many."""
+    pending: list[dict[object, int]] = [{}]
+    while pending:
+        chosen = pending.pop(0)
+
+        def choose(line: int, chosen: dict[object, int] = chosen) -> int:
+            operation, args = code.lines[line]
+            key, count = (args, len(args)) if operation == "min" else (args[0], 2)
+            if key not in chosen:
+                pending.extend(chosen | {key: other} for other in range(1, count))
+                chosen[key] = 0
+            return chosen[key]
+
+        region = region_of(code, root, choose, edge)
+        if code.undefined not in region.sides:
+            yield region
+
+
+def deciding_lines(code: Code, root: int) -> tuple[int, ...]:
+    """The lines whose values at a point tell which branches it is on."""
+    if ("deciding", root) not in code.memo:
+        lines = (code.lines[line] for line in code.needed([root]))
+        found = (args if name == "min" else args[:1] for name, args in lines if name in ("min", "select"))
+        code.memo["deciding", root] = tuple({arg: None for args in found for arg in args})
+    return code.memo["deciding", root]
+
+
+def region_with(code: Code, root: int, values: Mapping[int, float]) -> Region:
+    """The region on the branches of a point, given the values there of the `deciding_lines`."""
+
+    def choose(line: int) -> int:
+        operation, args = code.lines[line]
+        if operation == "select":
+            return int(values[args[0]] > 0)
+        return min(range(len(args)), key=lambda k: values[args[k]])
+
+    return region_of(code, root, choose)
+
+
+def lines_of(code: Code, root: int, *operations: str) -> list[int]:
+    return [line for line in code.needed([root]) if code.lines[line][0] in operations]
+
+
+def radicals(code: Code, root: int) -> list[int]:
+    """The square roots and like powers: g keeps a value up to the edge where they cease to be defined."""
+
+    def is_radical(line: int) -> bool:
+        operation, args = code.lines[line]
+        return operation == "sqrt" or not (code.varies[args[1]] or _is_whole(code, args[1]))
+
+    return [line for line in lines_of(code, root, "sqrt", "power") if is_radical(line)]
+
+
+def with_simple_zeros(code: Code, line: int) -> int:
+    """A line of the same sign everywhere, without powers that take away its slope where it is zero."""
+    operation, args = code.lines[line]
+    if not code.varies[line]:
+        return line
+    if operation == "sqrt" or (operation == "power" and (code.exact(args[1]) or 0) > 0):
+        base = with_simple_zeros(code, args[0])
+        if operation == "power" and (code.exact(args[1]) or 0) % 2 == 1:
+            return base
+        return code.neg(code.emit("min", base, code.neg(base)))
+    signed = {"neg": (0,), "mul": (0, 1), "div": (0,), "select": (0, 1, 2), "min": range(len(args))}
+    if operation not in signed:
+        return line
+    new = (with_simple_zeros(code, arg) if k in signed[operation] else arg for k, arg in enumerate(args))
+    return code.emit(operation, *new)
+
+
+def without(code: Code, root: int, dropped: list[int]) -> int:
+    """The line with some of its parts put to zero."""
+    new = dict.fromkeys(dropped, code.zero)
+    for line in code.needed([root]):
+        operation, args = code.lines[line]
+        if line not in new and any(arg in new for arg in args):
+            new[line] = code.emit(operation, *(new.get(arg, arg) for arg in args))
+    return new.get(root, root)
+
+
+def _is_whole(code: Code, line: int) -> bool:
+    value = code.exact(line)
+    return value is not None and value.denominator == 1

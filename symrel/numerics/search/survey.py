@@ -1,0 +1,94 @@
+"""Looking at many points at once, for places from which a descent is worth making. Points are columns."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from symrel.numerics.search.field import Field
+
+
+def lengths(points: np.ndarray) -> np.ndarray:
+    return np.sqrt(np.einsum("ij,ij->j", points, points))
+
+
+@lru_cache(maxsize=8)
+def directions(size: int, count: int) -> np.ndarray:
+    """Unit vectors, always the same. Failure often needs only a few of many variables, so half are sparse."""
+    generator = np.random.default_rng(size)
+    vectors = generator.standard_normal((size, count))
+    if size > 3:
+        sparse = vectors[:, 1::2]
+        kept = generator.random(sparse.shape) < 1.5 / size
+        kept[generator.integers(size, size=sparse.shape[1]), np.arange(sparse.shape[1])] = True
+        sparse *= kept
+    return vectors / lengths(vectors)
+
+
+def cloud(field: Field, inner: float, outer: float) -> np.ndarray:
+    """Points out to `outer`, two thirds of them within `inner`. The last are on the axes at `inner`."""
+    count = min(field.samples, 32 * field.samples // field.size)
+    share = np.arange(1, count + 1) * 0.6180339887498949 % 1 * 1.5
+    radii = np.where(share < 1, inner * np.sqrt(share), inner + (outer - inner) * 2 * (share - 1))
+    axes = np.hstack([np.eye(field.size), -np.eye(field.size)])
+    along = [outer, *(inner * np.linspace(0.1, 0.999, min(24, 2 + count // (4 * field.size))))]
+    return np.hstack([directions(field.size, count) * radii, *(axes * radius for radius in along)])
+
+
+def promising(points: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+    """Starts for a swarm: the nearest points past zero, those closest to it, a spread, and the axes."""
+    size, radii = len(points), lengths(points)
+    past = np.argsort(np.where(values <= 0, radii, np.inf))[: count // 4]
+    closest = np.argsort(np.where(values > 0, values * radii, np.inf))[: count // 8]
+    lowest = np.argsort(np.where(values > 0, values, np.inf))[: count // 8]
+    return points[:, np.concatenate([past, closest, lowest, np.arange(count // 2), np.arange(-2 * size, 0)])]
+
+
+def swarm(field: Field, line: int, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each point moved onto the zero of a line and along it towards the origin, and whether it came to rest.
+
+    The step is that of Hasofer, Lind, Rackwitz and Fiessler, with its part along the surface scaled by the
+    curvature met in the last step (Barzilai and Borwein), which stops it from oscillating.
+    """
+    last, last_pull = points, points
+    for round_ in range(24):
+        values, gradients = field.many_slopes(line, points)
+        largest = abs(gradients).max(axis=0)
+        normals = gradients / largest
+        slopes = lengths(normals)
+        normals /= slopes
+        gaps = values / largest / slopes
+        pull = points - normals * np.einsum("ij,ij->j", normals, points)
+        radii = lengths(points)
+        resting = abs(gaps) + lengths(pull) < 0.004 * radii
+        lost = ~np.isfinite(gaps)
+        if round_ == 23 or np.count_nonzero(~(resting | lost)) <= round_ - 4:
+            break
+        moved = points - last
+        rate = np.einsum("ij,ij->j", moved, moved) / np.einsum("ij,ij->j", moved, pull - last_pull)
+        step = -normals * gaps - pull * np.where(rate > 0, np.minimum(rate, 4), 1 if round_ else 0.5)
+        step *= np.minimum(1, (0.5 + 0.5 * radii) / lengths(step))
+        if lost.any():  # back off from where the line is undefined or level
+            step[:, lost] = -0.5 * moved[:, lost]
+            last, last_pull = np.where(lost, last, points), np.where(lost, last_pull, pull)
+        else:
+            last, last_pull = points, pull
+        points = points + step
+    near = abs(gaps) < 0.1 * (1 + radii)
+    return (points - normals * gaps)[:, near], resting[near]
+
+
+def crossings(field: Field, lines: tuple[int, ...], inside: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For points where no line is positive, a place towards the origin where that ends, and its kind.
+
+    The kind is "edge" (a zero or a jump), "pole" or "undefined".
+    """
+    low, high = np.zeros(inside.shape[1]), np.ones(inside.shape[1])
+    sizes = []
+    for round_ in range(36):
+        middle = (low + high) / 2
+        is_inside = field.many(lines, inside * middle).max(axis=0) <= 0
+        low, high = np.where(is_inside, low, middle), np.where(is_inside, middle, high)
+        if round_ in (19, 35):
+            sizes.append(sum(abs(field.many(lines, inside * end).max(axis=0)) for end in (low, high)))
+    kinds = np.where(np.isnan(sizes[1]), "undefined", np.where(sizes[1] > 8 * sizes[0], "pole", "edge"))
+    return inside * high, kinds
