@@ -1,17 +1,43 @@
 """What every random variable offers, whatever its family."""
 
+from collections.abc import Iterable
+from functools import cached_property
 from types import MappingProxyType
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NoReturn
 
+import mpmath as mp
 import sympy as sp
 
-from symrel.errors import InputError
+from symrel.errors import InputError, UndefinedError, did_you_mean
 from symrel.model.definition import Definition, exact_values_of
 from symrel.model.display import Presented
-from symrel.model.expression import INFINITY, Expr, Name, call, quantity, sqrt
+from symrel.model.evaluation import evaluate
+from symrel.model.exact import to_sympy
+from symrel.model.expression import INFINITY, ZERO, Expr, Leaf, Name, call, leaves, sqrt, substitute
 from symrel.model.numbers import read_value
+from symrel.model.variables import values
+from symrel.model.variables.rules import Rule, Symbols, agree, chain, leading_to, written_out
 
-_KINDS = {"mean": "mu", "std": "sigma", "variance": "var", "cov": "V", "nominal": "nominal", "bias": "bias"}
+_X = Name("X")
+_OWN = Symbols(_X)
+_SPREADS = ("std", "variance", "cov")
+_MOMENTS = ("mean", "nominal", "bias", *_SPREADS)
+_IN_UNITS = ("mu", "sigma", "nominal", "location", "scale", "lower", "upper", "mode")
+_NEVER_NEGATIVE = {
+    "std": "standard deviation",
+    "variance": "variance",
+    "cov": "coefficient of variation",
+    "log_std": "log_std",
+    "scale": "scale",
+}
+_USUAL_WORDS = {
+    **dict.fromkeys(("mu", "average"), "mean"),
+    **dict.fromkeys(("sigma", "sd", "stdv", "stdev"), "std"),
+    **dict.fromkeys(("v", "cv", "delta"), "cov"),
+    **dict.fromkeys(("min", "low", "loc", "location", "shift"), "lower"),
+    **dict.fromkeys(("max", "high"), "upper"),
+    "zeta": "log_std",
+}
 
 
 class Variable(Presented):
@@ -19,56 +45,33 @@ class Variable(Presented):
 
     family: ClassVar[str]  # as in a problem file: "lognormal"
     is_normal: ClassVar[bool] = False  # or taken as normal
+    own_keywords: ClassVar[tuple[str, ...]] = ()
+    _uses: ClassVar[tuple[str, ...]] = ()  # the parameters in its formulas
+    _ways: ClassVar[str] = "mean= with std=, variance= or cov="
 
-    def __init__(self, *, unit: str = "", description: str = "", **given: Any) -> None:
-        self._given = {key: read_value(value, f"The {key}") for key, value in given.items()}
-        self.unit, self.description = unit, description
-        if self.std.is_negative:
-            raise InputError(f"A standard deviation can't be negative, and this one is {self.std}.")
+    unit: str
+    description: str
+    _given: dict[str, Expr]
+    _used: dict[str, Expr]  # less those that follow from the others
+    _may_be_negative: bool  # the mean
 
-    @property
-    def given(self) -> MappingProxyType[str, Expr]:
-        """The keywords, with their values as typed."""
-        return MappingProxyType(self._given)
+    def __init__(self, *positional: Any, unit: str = "", description: str = "", **given: Any) -> None:
+        if positional:
+            raise values.KeywordError(f"{type(self).__name__} takes keywords only: give {self._ways}.")
+        for keyword, text in (("unit", unit), ("description", description)):
+            if not isinstance(text, str):
+                raise InputError(f"The {keyword} of {self._title} must be text, not {text!r}.")
+        read = {key: self._read(key, value) for key, value in given.items() if value is not None}
+        vars(self).update(unit=unit, description=description, _given=read, _used=read)
+        vars(self)["_may_be_negative"] = self._sign_is_open()
+        with mp.workdps(values.precision_for(15, read.values())):
+            try:
+                self._check_signs()
+                self._settle()
+            except UndefinedError:
+                self._refuse(f"has no finite mean and standard deviation with {self._listed(read)}.")
 
-    @property
-    def mean(self) -> sp.Expr:
-        return exact_values_of(self.moments(Name("X")))[quantity("mu", Name("X"))]
-
-    @property
-    def std(self) -> sp.Expr:
-        return exact_values_of(self.moments(Name("X")))[quantity("sigma", Name("X"))]
-
-    @property
-    def is_constant(self) -> bool:
-        return self.std == 0
-
-    def replace(self, **changes: Any) -> "Variable":
-        """A changed copy. A new `std` displaces a given `cov`, and so on."""
-        kept = dict(self._given)
-        if changes.keys() & {"std", "cov", "variance"}:
-            kept = {key: value for key, value in kept.items() if key not in ("std", "cov", "variance")}
-        return type(self)(**{"unit": self.unit, "description": self.description, **kept, **changes})
-
-    def moments(self, x: Name) -> list[Definition]:
-        """What was given, then whatever leads from it to μ and σ."""
-        mu, sigma = quantity("mu", x), quantity("sigma", x)
-        found = [
-            Definition(quantity(_KINDS[key], x), value, self.unit * (key in ("mean", "std", "nominal")), True)
-            for key, value in self._given.items()
-        ]
-        if "bias" in self._given:
-            found.append(Definition(mu, quantity("bias", x) * quantity("nominal", x), self.unit))
-        if "cov" in self._given:
-            negative = exact_values_of(found)[mu].is_negative
-            found.append(Definition(sigma, quantity("V", x) * (call("abs", mu) if negative else mu), self.unit))
-        if "variance" in self._given:
-            found.append(Definition(sigma, sqrt(quantity("var", x)), self.unit))
-        return found
-
-    def parameters(self, x: Name) -> list[Definition]:
-        """The family's own parameters that `moments` doesn't already define."""
-        return []
+    # What a family declares.
 
     def support(self, x: Name) -> tuple[Expr, Expr]:
         return -INFINITY, INFINITY
@@ -81,6 +84,10 @@ class Variable(Presented):
         """F(at), inside the support."""
         raise NotImplementedError
 
+    def survival_formula(self, x: Name, at: Expr) -> Expr:
+        """1 − F(at), inside the support, with no cancellation in the upper tail."""
+        raise NotImplementedError
+
     def from_standard(self, x: Name, z: Expr) -> Expr:
         """F⁻¹(Φ(z)), accurate in both tails."""
         raise NotImplementedError
@@ -88,3 +95,310 @@ class Variable(Presented):
     def to_standard(self, x: Name, at: Expr) -> Expr:
         """Φ⁻¹(F(at)), accurate in both tails."""
         raise NotImplementedError
+
+    def kinks(self, x: Name) -> tuple[Expr, ...]:
+        """Where the density has a corner inside the support."""
+        return ()
+
+    def _rules(self, s: Symbols) -> list[Rule]:
+        """From parameters to moments and back."""
+        return []
+
+    def _limits(self, s: Symbols) -> list[tuple[Expr, str]]:
+        """What must be positive, each with the end of a sentence that says so."""
+        return []
+
+    # The data.
+
+    @property
+    def given(self) -> MappingProxyType[str, Expr]:
+        """The keywords, with their values as typed."""
+        return MappingProxyType(self._given)
+
+    @property
+    def mean(self) -> sp.Expr:
+        return self._exact[_OWN.mean]
+
+    @property
+    def std(self) -> sp.Expr:
+        return self._exact[_OWN.std]
+
+    @property
+    def nominal(self) -> sp.Expr | None:
+        """The nominal value, if it or the bias factor was given."""
+        return self._exact.get(_OWN.nominal)
+
+    @cached_property
+    def is_constant(self) -> bool:
+        return self._sign(_OWN.std) == 0
+
+    @property
+    def is_shifted(self) -> bool:
+        """Whether a lower bound other than 0 was given."""
+        return self._given.get("lower", ZERO) != ZERO
+
+    def moments(self, x: Name) -> list[Definition]:
+        """What was given, then whatever leads from it to μ and σ. What only repeats the rest is left out."""
+        s = Symbols(x)
+        shown = {key: value for key, value in self._given.items() if key in self._used or key == "bias"}
+        given = [self._definition(s[key], value, given=True) for key, value in shown.items()]
+        found = leading_to((s.mean, s.std, s.nominal), self._chain(x))
+        return given + [self._definition(*each) for each in found.items()]
+
+    def parameters(self, x: Name) -> list[Definition]:
+        """The family's own parameters that `moments` doesn't already define."""
+        if not self._uses or self.is_constant:
+            return []
+        s, found = Symbols(x), self._chain(x)
+        earlier = leading_to((s.mean, s.std, s.nominal), found)
+        needed = leading_to((s[key] for key in self._uses), found)
+        return [self._definition(name, formula) for name, formula in needed.items() if name not in earlier]
+
+    def replace(self, **changes: Any) -> "Variable":
+        """A changed copy. A new mean keeps the spread as it was given, and a new spread keeps the mean.
+
+        >>> from symrel import Gumbel
+        >>> Gumbel(mean=100, cov=0.12).replace(mean=150).std
+        18
+        >>> Gumbel(mean=100, cov=0.12).replace(std=5)
+        Gumbel(mean=100, std=5)
+        """
+        kept = self._kept(changes) if changes.keys() - {"unit", "description"} else self._given
+        return type(self)(**{"unit": self.unit, "description": self.description, **kept, **changes})
+
+    # The distribution.
+
+    def pdf(self, x: Any, *, digits: int = 30) -> sp.Expr:
+        """The density: a formula for a symbol, a Float right to `digits` for a number.
+
+        >>> from symrel import Exponential
+        >>> Exponential(mean=2).pdf(sp.Symbol("x"))
+        Piecewise((0, x < 0), (exp(-x/2)/2, True))
+        """
+        return values.at_point(self, self.density_formula, x, digits, outside=(0, 0))
+
+    def cdf(self, x: Any, *, digits: int = 30) -> sp.Expr:
+        """P(X ≤ x).
+
+        >>> from symrel import Gumbel
+        >>> Gumbel(mean=100, std=12).cdf(150, digits=6)
+        0.997321
+        """
+        return values.at_point(self, self.cdf_formula, x, digits, outside=(0, 1))
+
+    def sf(self, x: Any, *, digits: int = 30) -> sp.Expr:
+        """P(X > x), with every digit right where 1 − cdf(x) would have none.
+
+        >>> from symrel import Gumbel
+        >>> Gumbel(location=0, scale=1).sf(100, digits=6)
+        3.72008e-44
+        """
+        return values.at_point(self, self.survival_formula, x, digits, outside=(1, 0))
+
+    def quantile(self, p: Any, *, digits: int = 30) -> sp.Expr:
+        """The value that is not exceeded with probability p.
+
+        >>> from symrel import Lognormal
+        >>> Lognormal(mean=200, std=20).quantile(0.05, digits=6)
+        168.893
+        """
+        return values.quantile(self, p, digits)
+
+    def __repr__(self) -> str:
+        texts = [f", {key}={text!r}" for key in ("unit", "description") if (text := getattr(self, key))]
+        return f"{type(self).__name__}({self._listed(self._given)}{''.join(texts)})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Variable) and self._identity == other._identity
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    def __setattr__(self, name: str, value: Any = None) -> None:
+        raise AttributeError(f"A variable can't be changed. Use .replace({name}=...) for a changed copy.")
+
+    __delattr__ = __setattr__
+
+    @property
+    def _identity(self) -> tuple[Any, ...]:
+        return type(self), frozenset(self._given.items()), self.unit, self.description
+
+    @property
+    def _title(self) -> str:
+        name = type(self).__name__
+        return f"{'an' if name[0] == 'E' else 'a'} {name} variable"
+
+    @cached_property
+    def _exact(self) -> dict[Leaf, sp.Expr]:
+        return exact_values_of(self.moments(_X))
+
+    @cached_property
+    def _chains(self) -> dict[Name, dict[Leaf, Expr]]:
+        return {}
+
+    def _chain(self, x: Name) -> dict[Leaf, Expr]:
+        if x not in self._chains:
+            s = Symbols(x)
+            self._chains[x] = chain(self._all_rules(s), (s[key] for key in self._used))
+        return self._chains[x]
+
+    def _all_rules(self, s: Symbols) -> list[Rule]:
+        size = call("abs", s.mean) if self._may_be_negative else s.mean
+        return [
+            (s.mean, s.bias * s.nominal),
+            (s.std, sqrt(s.variance)),
+            (s.std, s.cov * size),
+            (s.cov, s.std / size),
+            *self._rules(s),
+            (s.variance, s.std**2),
+            (s.nominal, s.mean / s.bias),
+            (s.bias, s.mean / s.nominal),
+        ]
+
+    def _definition(self, name: Any, formula: Expr, *, given: bool = False) -> Definition:
+        return Definition(name, formula, self.unit if name.kind in _IN_UNITS else "", given)
+
+    def _in_data(self, formula: Expr) -> Expr | None:
+        """A formula in the variable's quantities, written in the values given; None if they don't fix it."""
+        found = self._chain(_X)
+        data = {_OWN[key]: value for key, value in self._used.items()}
+        names = leaves(formula)
+        if any(name not in found and name not in data for name in names):
+            return None
+        inner = {name: written_out(name, leading_to([name], found)) for name in names}
+        return substitute(substitute(formula, inner), data)
+
+    def _sign(self, formula: Expr) -> int | None:
+        written = self._in_data(formula)
+        return None if written is None else values.sign_of(written)
+
+    def _kept(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """The present data that the changes don't displace."""
+        kept: dict[str, Any] = dict(self._used)
+        fitted = [key for key in self.own_keywords if key not in self._bounds]
+        if changes.keys() & {"mean", *_SPREADS} and kept.keys() & set(fitted):
+            kept = {key: value for key, value in kept.items() if key not in fitted}
+            kept.setdefault("mean", self._in_data(_OWN.mean))
+            if not kept.keys() & set(_SPREADS):
+                kept["std"] = self._in_data(_OWN.std)
+        elif changes.keys() & set(fitted) - kept.keys():
+            kept = {key: value for key, value in kept.items() if key not in _MOMENTS}
+            kept |= {key: self._in_data(_OWN[key]) for key in fitted}
+            kept["nominal"] = self._in_data(_OWN.nominal)
+        displaced = set(_SPREADS) if changes.keys() & set(_SPREADS) else set()
+        if "mean" in changes and "nominal" in kept:
+            displaced.add("bias")
+        if "bias" in changes and "mean" not in changes and "nominal" in {**kept, **changes}:
+            displaced.add("mean")
+        elif "nominal" in changes and "mean" in kept:
+            displaced.add("bias")
+        return {key: value for key, value in kept.items() if key not in displaced}
+
+    _bounds: ClassVar[tuple[str, ...]] = ("lower",)  # own keywords that go with the moments too
+
+    # Checks of the input.
+
+    def _read(self, key: str, value: Any) -> Expr:
+        keywords = (*_MOMENTS, *self.own_keywords, "unit", "description")
+        if key not in keywords:
+            usual = _USUAL_WORDS.get(key.lower(), key)
+            hint = did_you_mean(usual if usual in keywords else key, keywords)
+            raise values.KeywordError(
+                f"{type(self).__name__} has no keyword '{key}'.{hint} Give {self._ways}."
+            )
+        return read_value(value, f"The {key} of {self._title}")
+
+    def _sign_is_open(self) -> bool:
+        parts = [self._given[key] for key in ("mean", "nominal") if key in self._given]
+        if self.support(_X)[0] == ZERO:
+            return False
+        return not parts or any(values.sign_of(part) != 1 for part in parts)
+
+    def _check_signs(self) -> None:
+        for key, value in self._given.items():
+            if key in _NEVER_NEGATIVE and values.sign_of(value) == -1:
+                self._refuse(f"can't have a negative {_NEVER_NEGATIVE[key]}: {self._listed([key])}.")
+            if key in ("shape", "bias") and values.sign_of(value) in (-1, 0):
+                self._refuse(f"needs a positive {key}, not {self._listed([key])}.")
+
+    def _settle(self) -> None:
+        """Choose the data to use, and confirm that they fix a distribution with which the rest agree."""
+        spreads = [value for key, value in self._given.items() if key in _SPREADS]
+        constant = bool(spreads) and all(values.sign_of(value) == 0 for value in spreads)
+        rules = self._all_rules(_OWN)
+        used: dict[str, Expr] = {}
+        for key in (*self.own_keywords, *_MOMENTS):
+            if key in self._given:
+                follows = bool(used) and _OWN[key] in chain(rules, (_OWN[each] for each in used))
+                if not follows or (constant and key in _SPREADS and not used.keys() & set(self._uses)):
+                    used[key] = self._given[key]
+        vars(self)["_used"] = {key: value for key, value in self._given.items() if key in used}
+        if not constant:
+            self._check_limits()
+        known = self._chain(_X).keys() | {_OWN[key] for key in used}
+        if not known >= {_OWN.mean, _OWN.std} or not (
+            self.is_constant or known >= {_OWN[k] for k in self._uses}
+        ):
+            got = f"only {self._listed(self._given)}" if self._given else "no data"
+            self._refuse(
+                f"is not fixed by {got}. Give {self._ways}; nominal= with bias= may stand for mean=."
+            )
+        if "cov" in used and not constant and self._sign(_OWN.mean) == 0:
+            self._refuse("with a mean of 0 has no coefficient of variation. Give std= in place of cov=.")
+        for key in self._given:
+            if key not in used:
+                self._check_agreement(key)
+
+    def _check_limits(self) -> None:
+        for formula, rule in self._limits(_OWN):
+            if self._sign(formula) in (-1, 0):
+                self._refuse(f"{rule}, but has {self._listed(self._given)}.")
+
+    def _check_agreement(self, key: str) -> None:
+        name = _OWN[key]
+        formula = written_out(name, leading_to([name], self._chain(_X)))
+        data: dict[Leaf, Expr] = {_OWN[each]: value for each, value in self._given.items()}
+        implied = substitute(formula, data)
+        if leaves(implied - data[name]):
+            if sp.simplify(to_sympy(implied - data[name])) == 0:
+                return
+            shown = str(to_sympy(implied))
+        elif agree(formula - name, data):
+            return
+        else:
+            shown = mp.nstr(evaluate(implied, {}), 6)
+        sources = self._listed(each for each in self._used if _OWN[each] in leaves(formula))
+        self._refuse(
+            f"can't have {self._listed([key])} together with {sources}, from which the {key} is {shown}. "
+            + self._remedy(key)
+        )
+
+    def _remedy(self, key: str) -> str:
+        return "Correct one of them or leave it out."
+
+    def _refuse(self, ending: str) -> NoReturn:
+        raise InputError(f"A{self._title[1:]} {ending}") from None
+
+    def _listed(self, keys: Iterable[str]) -> str:
+        return ", ".join(f"{key}={values.as_typed(self._given[key])}" for key in keys)
+
+
+class OneSided(Variable):
+    """A family with a lower bound, which is 0 unless it is given."""
+
+    def support(self, x: Name) -> tuple[Expr, Expr]:
+        return Symbols(x).lower if self.is_shifted else ZERO, INFINITY
+
+    def _excess(self, s: Symbols, value: Expr) -> Expr:
+        return value - s.lower if self.is_shifted else value
+
+    def _plus_lower(self, s: Symbols, excess: Expr) -> Expr:
+        return s.lower + excess if self.is_shifted else excess
+
+    def _relative_spread(self, s: Symbols) -> Expr:
+        """The coefficient of variation of the excess over the bound."""
+        return s.std / (s.mean - s.lower) if self.is_shifted else s.cov
+
+    def _limits(self, s: Symbols) -> list[tuple[Expr, str]]:
+        rule = "a mean above its lower bound" if self.is_shifted else "a positive mean (or a lower= below it)"
+        return [(self._excess(s, s.mean), f"needs {rule}")]

@@ -1,51 +1,79 @@
 """The normal family and its relatives."""
 
-from symrel.model.definition import Definition
-from symrel.model.expression import INFINITY, ZERO, Expr, Name, call, quantity, sqrt
-from symrel.model.variables.base import Variable
+from symrel.model.expression import Expr, Name, call, sqrt
+from symrel.model.variables.base import OneSided, Variable
+from symrel.model.variables.rules import Rule, Symbols
 
 
-class Normal(Variable):
+class _ThroughNormal(Variable):
+    def cdf_formula(self, x: Name, at: Expr) -> Expr:
+        return call("Phi", self.to_standard(x, at))
+
+    def survival_formula(self, x: Name, at: Expr) -> Expr:
+        return call("Phi", -self.to_standard(x, at))
+
+
+class Normal(_ThroughNormal):
+    """A normal variable: `mean` with `std`, `variance` or `cov`; `nominal` with `bias` may stand for `mean`.
+
+    >>> Normal(nominal=75, bias=1.03, cov=0.1, unit="kN").std
+    309/40
+    """
+
     family = "normal"
     is_normal = True
 
     def density_formula(self, x: Name, at: Expr) -> Expr:
-        return call("phi", self.to_standard(x, at)) / quantity("sigma", x)
-
-    def cdf_formula(self, x: Name, at: Expr) -> Expr:
-        return call("Phi", self.to_standard(x, at))
+        return call("phi", self.to_standard(x, at)) / Symbols(x).std
 
     def from_standard(self, x: Name, z: Expr) -> Expr:
-        return quantity("mu", x) + quantity("sigma", x) * z
+        s = Symbols(x)
+        return s.mean + s.std * z
 
     def to_standard(self, x: Name, at: Expr) -> Expr:
-        return (at - quantity("mu", x)) / quantity("sigma", x)
+        s = Symbols(x)
+        return (at - s.mean) / s.std
 
 
 class Moments(Normal):
+    """A variable of which only the mean and spread are known. Where a distribution is needed it is normal.
+
+    >>> Moments(mean=5, variance=4).std
+    2
+    """
+
     family = "moments"
 
 
-class Lognormal(Variable):
+class Lognormal(_ThroughNormal, OneSided):
+    """ln(X − lower) is normal. Give the moments of X, or those of the logarithm as `log_mean` and `log_std`.
+
+    >>> Lognormal(log_mean=0, log_std=1).mean
+    exp(1/2)
+    """
+
     family = "lognormal"
+    own_keywords = ("lower", "log_mean", "log_std")
+    _uses = ("log_mean", "log_std")
+    _ways = "mean= with std=, variance= or cov=, or log_mean= with log_std="
 
-    def parameters(self, x: Name) -> list[Definition]:
-        mu, cov, zeta = quantity("mu", x), quantity("V", x), quantity("zeta", x)
-        found = [] if "cov" in self.given else [Definition(cov, quantity("sigma", x) / mu)]
-        found.append(Definition(zeta, sqrt(call("ln", 1 + cov**2))))
-        return [*found, Definition(quantity("lambda", x), call("ln", mu) - zeta**2 / 2)]
-
-    def support(self, x: Name) -> tuple[Expr, Expr]:
-        return ZERO, INFINITY
+    def _rules(self, s: Symbols) -> list[Rule]:
+        excess = self._excess(s, s.mean)
+        return [
+            (s.log_std, sqrt(call("ln1p", self._relative_spread(s) ** 2))),
+            (s.log_mean, call("ln", excess) - s.log_std**2 / 2),
+            (s.mean, self._plus_lower(s, call("exp", s.log_mean + s.log_std**2 / 2))),
+            (s.std, excess * sqrt(call("expm1", s.log_std**2))),
+        ]
 
     def density_formula(self, x: Name, at: Expr) -> Expr:
-        return call("phi", self.to_standard(x, at)) / (quantity("zeta", x) * at)
-
-    def cdf_formula(self, x: Name, at: Expr) -> Expr:
-        return call("Phi", self.to_standard(x, at))
+        s = Symbols(x)
+        return call("phi", self.to_standard(x, at)) / (s.log_std * self._excess(s, at))
 
     def from_standard(self, x: Name, z: Expr) -> Expr:
-        return call("exp", quantity("lambda", x) + quantity("zeta", x) * z)
+        s = Symbols(x)
+        return self._plus_lower(s, call("exp", s.log_mean + s.log_std * z))
 
     def to_standard(self, x: Name, at: Expr) -> Expr:
-        return (call("ln", at) - quantity("lambda", x)) / quantity("zeta", x)
+        s = Symbols(x)
+        return (call("ln", self._excess(s, at)) - s.log_mean) / s.log_std
