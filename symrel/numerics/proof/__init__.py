@@ -1,0 +1,1 @@
+"""Rigorous bounds on β, by branch and bound in ball arithmetic."""
