@@ -8,8 +8,14 @@ from symrel.model.display import Presented
 from symrel.model.problem import Problem
 
 _HOMES = {
-    **dict.fromkeys("Moments Normal Lognormal Gumbel GumbelMin Frechet Weibull Gamma Exponential Rayleigh Uniform Triangular Beta".split(), "model.variables"),
-    **{name: f"methods.{name}" for name in "cornell safety_factor mvfosm rosenblueth hasofer_lind rackwitz_fiessler form sorm integrate monte_carlo importance_sampling compare sensitivities partial_factors design sweep prove".split()},
+    **dict.fromkeys(
+        ["Moments", "Normal", "Lognormal", "Gumbel", "GumbelMin", "Frechet", "Weibull", "Gamma", "Exponential", "Rayleigh", "Uniform", "Triangular", "Beta"],
+        "model.variables",
+    ),
+    **{
+        name: f"methods.{name}"
+        for name in ["cornell", "safety_factor", "mvfosm", "rosenblueth", "hasofer_lind", "rackwitz_fiessler", "form", "sorm", "integrate", "monte_carlo", "importance_sampling", "compare", "sensitivities", "partial_factors", "design", "sweep", "prove"]
+    },
     "beta_from_pf": "methods.conversion",
     "pf_from_beta": "methods.conversion",
     "Solution": "solution",

@@ -22,7 +22,7 @@ from symrel.model.expression import Name, Quantity
 from symrel.model.problem import Problem
 from symrel.render import Displayable
 
-Values = Mapping[str, sp.Expr]
+Values = Mapping[Any, sp.Expr]  # by the name of the variable
 
 _DESIGN_POINT = "cornell, hasofer_lind, rackwitz_fiessler, form and sorm"
 _WHO_GIVES = {

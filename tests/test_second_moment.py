@@ -138,7 +138,7 @@ def test_a_sum_of_lognormals_is_not_called_exact():
 
 @pytest.mark.parametrize("g", ["R + S", "R*S", "R - S*(S - 25)"])
 def test_safety_factor_needs_a_positive_capacity_and_demand(g):
-    with pytest.raises(sr.InputError, match="capacity|demand"):
+    with pytest.raises(sr.InputError, match=r"capacity|demand"):
         sr.safety_factor(pair(g))
 
 

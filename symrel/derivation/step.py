@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import mpmath as mp
 import sympy as sp
@@ -34,8 +34,8 @@ class Step:
     unit: str
     aliases: tuple[Quantity, ...]  # other names under which people know it
     inputs: Mapping[Leaf, Step] = field(repr=False)
-    number: mp.mpf | None  # with guard digits; None if it depends on a symbol
-    shadow: mp.mpf | None = field(repr=False)  # the same from coarser inputs: the difference bounds the error
+    number: Any  # an mpf with guard digits; None if it depends on a symbol
+    shadow: Any = field(repr=False)  # the same from coarser inputs: the difference bounds the error
     is_exact: bool
     digits: int
 

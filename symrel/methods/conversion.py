@@ -28,7 +28,11 @@ def beta_from_pf(pf: Any, *, digits: int = 30) -> sp.Expr:
         return -Phi_inv(exact)
     if not (exact.is_real and 0 < exact < 1):
         raise InputError(f"A probability of failure must lie strictly between 0 and 1, and this is {pf}.")
-    return sp.S.Zero if exact == sp.S.Half else (-Phi_inv(exact)).evalf(digits + 10).evalf(digits)
+    if exact == sp.S.Half:
+        return sp.S.Zero
+    # Near one half, β is set by the difference, whose leading zeros cost as many digits.
+    lost = int(-sp.log(abs(exact - sp.S.Half), 10).evalf(5))
+    return (-Phi_inv(exact)).evalf(digits + 10 + lost).evalf(digits)
 
 
 def pf_from_beta(beta: Any, *, digits: int = 30) -> sp.Expr:

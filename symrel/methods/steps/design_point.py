@@ -12,7 +12,7 @@ import mpmath as mp
 from symrel.derivation.data import G
 from symrel.derivation.document import Cell, Table
 from symrel.derivation.graph import GUARD, Derivation
-from symrel.derivation.prose import prose
+from symrel.derivation.prose import Prose, prose
 from symrel.errors import UndefinedError
 from symrel.methods.steps.calculus import KinkError, branch_at, is_linear, slope
 from symrel.methods.steps.coordinates import Coordinates
@@ -153,7 +153,7 @@ def define_location(
 def define_solution(work: Derivation, setting: Setting, search: Search) -> None:
     """The point that the numerics found, and everything that follows from it."""
     problem, axes, point = setting.problem, setting.axes, search.points[0]
-    why = "Solved to full precision, the equations give these values."
+    why: Prose = "Solved to full precision, the equations give these values."
     work.section(
         "Solution", "A search of the limit state finds the nearest point." if setting.g is None else why
     )

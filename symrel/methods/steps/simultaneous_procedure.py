@@ -8,6 +8,7 @@ import mpmath as mp
 import sympy as sp
 
 from symrel.derivation.data import G
+from symrel.derivation.document import Detail
 from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import prose
 from symrel.methods.steps import reduced_form as forms
@@ -251,7 +252,8 @@ class SimultaneousProcedure:
     def _cycle(self, k: int) -> Point:
         work, axes = self.work, self.setting.axes
         old: dict[Name, Expr] = {x: key.at(k - 1) for x, key in self.alpha.items()}
-        beta, detail = BETA.at(k), "usual" if k == 1 else "full"
+        beta = BETA.at(k)
+        detail: Detail = "usual" if k == 1 else "full"
         if self.isolated is None:
             work.section(
                 f"Cycle {k}",

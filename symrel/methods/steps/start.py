@@ -24,7 +24,7 @@ def read_start(problem: Problem, start: Any, *, direction_allowed: bool = False)
     given = {str(key): value for key, value in start.items()}
     keys: dict[str, Leaf] = {}
     if direction_allowed:
-        keys = {"beta": BETA} | {f"alpha_{x}": quantity("alpha", x) for x in problem.names}
+        keys = {str(key): key for key in (BETA, *(quantity("alpha", x) for x in problem.names))}
         if isinstance(given.get("alpha"), Mapping | Sequence) and not isinstance(given["alpha"], str):
             given |= _each_alpha(problem, given.pop("alpha"))
     keys |= {spelling: x for x in problem.names for spelling in (f"{x}*", x.text)}
