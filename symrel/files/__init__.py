@@ -1,30 +1,95 @@
-"""Problem files, and the lecture examples that come with the package."""
+"""Problem files and tables, and the lecture examples that come with the package."""
 
-import tomllib
-from decimal import Decimal
+import os
 from pathlib import Path
+from typing import Any
 
 from symrel.errors import InputError, did_you_mean
+from symrel.files.table import read_delimited
+from symrel.files.text import decoded, read_bytes, read_text
+from symrel.files.toml_problem import dumps, read_problem_file
+from symrel.files.workbook import read_workbook
+from symrel.model.declarations import by_name, check_keywords, merged_names
 from symrel.model.problem import Problem
-from symrel.model.variables import FAMILIES
+
+__all__ = ["dumps", "example", "example_names", "load", "read_text"]
 
 _EXAMPLES = Path(__file__).parent / "examples"
+_TABLES = (".csv", ".tsv", ".tab", ".txt")
+_WORKBOOKS = (".xlsx", ".xlsm")
 
 
-def load(path: str | Path) -> Problem:
-    data = tomllib.loads(Path(path).read_text("utf-8-sig"), parse_float=Decimal)
-    data.pop("format", 1)
-    variables = {name: FAMILIES[row.pop("dist")](**row) for name, row in data.pop("variables").items()}
-    for key in data.keys() & {"correlation", "covariance"}:
-        data[key] = {(x, y): value for x, y, value in data[key]}
-    return Problem(variables=variables, **data)
+def load(
+    path: str | os.PathLike[str],
+    g: Any = None,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    **changes: Any,
+) -> Problem:
+    """Read a TOML problem file, or a CSV, TSV or xlsx table with a row for each variable.
+
+    A table needs `g`. That and the other keywords of `Problem` add to the file or take the place of what
+    it says. `sheet` chooses among a workbook's sheets, and `encoding` names a text file's code page.
+
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     table = Path(folder, "beam.csv")
+    ...     _ = table.write_text("Variable;Distribution;Mean;COV\\nR;LN;200,5;10%\\nQ;Gumbel;100;12%")
+    ...     load(table, g="R - Q").variables["R"]
+    Lognormal(mean=200.5, cov=0.10)
+    """
+    check_keywords(changes)
+    data, file = read_bytes(path), Path(path)
+    try:
+        keywords = _keywords(data, file.suffix.lower(), sheet, encoding)
+        if g is None and "g" not in keywords:
+            raise InputError(
+                'The limit state g is missing. Give g="R - S" (--g for the command), or in a problem file '
+                "put that line at the top."
+            )
+        old = {key: by_name(keywords.pop(key, None), key) for key in ("variables", "constants")}
+        if changes.keys() & {"correlation", "covariance"}:
+            keywords = {
+                key: value for key, value in keywords.items() if key not in ("correlation", "covariance")
+            }
+        merged = merged_names(old["variables"], old["constants"], changes)
+        return Problem(**{**keywords, **changes, **merged, **({} if g is None else {"g": g})})
+    except InputError as error:
+        raise InputError(f"{file.name}: {error}") from None
 
 
 def example_names() -> list[str]:
+    """The names that `example` takes."""
     return sorted(path.stem for path in _EXAMPLES.glob("*.toml"))
 
 
 def example(name: str) -> Problem:
-    if name not in example_names():
-        raise InputError(f"There is no example called '{name}'.{did_you_mean(name, example_names())}")
-    return load(_EXAMPLES / f"{name}.toml")
+    """A lecture example that comes with the package.
+
+    >>> example("three-span-beam")
+    <Problem: g = L/360 - 0.0069*w*L^4/(E*I), in I, E, w>
+    """
+    stem, names = "-".join(str(name).lower().replace("_", " ").split()), example_names()
+    if stem not in names:
+        raise InputError(
+            f"There is no example called '{name}'.{did_you_mean(stem, names)} The examples are {', '.join(names)}."
+        )
+    return load(_EXAMPLES / f"{stem}.toml")
+
+
+def _keywords(data: bytes, suffix: str, sheet: str | None, encoding: str | None) -> dict[str, Any]:
+    if suffix in (".ods", ".numbers") or data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            "This kind of workbook can't be read. Save it as xlsx, without a password, or as CSV."
+        )
+    if suffix in _WORKBOOKS or data.startswith(b"PK\3\4"):
+        return read_workbook(data, sheet)
+    if sheet is not None:
+        raise InputError("Only a workbook has sheets. Leave out sheet=.")
+    text = decoded(data, encoding)
+    if not text.strip():
+        raise InputError("The file is empty.")
+    # Notepad saves beam.toml as beam.toml.txt.
+    is_table = suffix in (*_TABLES, ".xls") and "[variables" not in text.lower()
+    return read_delimited(text) if is_table else read_problem_file(text)

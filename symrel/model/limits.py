@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit lies far above real use, and past it the answer is a quick refusal."""
+"""How large an input may be. Each limit lies far above real use, and past it comes a quick refusal."""
 
 from symrel.errors import InputError
 
@@ -10,6 +10,8 @@ MOST_FIGURES = 2_000  # of a typed number
 LARGEST_POWER_OF_TEN = 2_000  # of a number, and of a part of a formula that is constant
 LARGEST_EXPONENT = 100_000
 MOST_EXACT_FIGURES = 500_000  # of a power that is worked out exactly
+MOST_UNIT_CHARACTERS = 80
+LARGEST_UNIT_POWER = 50
 MOST_VARIABLES = 1_000
 MOST_CONSTANTS = 2_000
 MOST_DIGITS = 10_000  # of a result

@@ -1,5 +1,7 @@
 """A limit state with its random variables, constants and correlations."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -7,16 +9,50 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from symrel.model.definition import Definition, numbers_of
+from symrel.errors import InputError
+from symrel.model.by_name import ByName
+from symrel.model.constants import check_sizes, in_order, read_constant, split, written_out
+from symrel.model.correlation import Pairs, pair_definitions, read_pairs
+from symrel.model.declarations import (
+    by_name,
+    check_declarations,
+    check_keywords,
+    merged_names,
+    own_symbols,
+    read_limit_state,
+)
+from symrel.model.definition import Definition, exact_values_of, numbers_of
+from symrel.model.dimensions import converted, unit_warnings
 from symrel.model.display import Presented
-from symrel.model.exact import from_sympy, to_sympy
-from symrel.model.expression import Expr, Leaf, Name, Quantity, leaves, quantity
-from symrel.model.numbers import read_value
+from symrel.model.exact import symbol_of, to_sympy
+from symrel.model.expression import ZERO, Expr, Leaf, Name, Quantity, leaves, quantity, substitute
+from symrel.model.formula import write_formula
+from symrel.model.formula.printer import same_formula
+from symrel.model.formula.reader import named_lines
+from symrel.model.gradient import as_real, slopes
+from symrel.model.numbers import signed
 from symrel.model.variables import Variable
 
 
 class Problem(Presented):
-    """A limit state g, with failure where g ≤ 0."""
+    """A limit state g, with failure where g ≤ 0. It can't be changed; `replace` makes a changed copy.
+
+    `g` is a typed formula or a sympy expression. `variables` and `constants` are keyed by names or sympy
+    symbols. A constant is a number, a number with a unit ("5 m") or a formula ("w*L^2/8"). `correlation`
+    or `covariance` holds pairs, or a full matrix in the order of `variables`. Units are labels unless
+    `unit` states that of g; then they are checked and converted.
+
+    >>> from symrel import Normal
+    >>> beam = Problem(
+    ...     "M - w*L^2/8",
+    ...     variables={"M": Normal(mean=100, cov=0.1), "w": Normal(mean=12, std=2)},
+    ...     constants={"L": 6},
+    ... )
+    >>> beam.g
+    -L**2*w/8 + M
+    >>> list(beam.gradient)
+    [1, -L**2/8]
+    """
 
     title: str
     unit: str  # of g, if stated
@@ -24,14 +60,24 @@ class Problem(Presented):
     written: Expr  # g as typed
     limit_state: Expr  # g in `names` and plain constants: named formulas and unit factors are written in
     formulas: tuple[Definition, ...]  # named formulas that hold random variables, each after those it uses
+    conversions: tuple[Definition, ...]  # the unit factors, which are among the `definitions` too
     variables: Mapping[str, Variable]  # the random ones, in declared order
     names: tuple[Name, ...]  # of `variables`
-    warnings: tuple[str, ...]
+
+    # As declared, for copies and files.
+    _declared: dict[Name, Variable]
+    _constants: dict[Name, Definition]
+    _kind: str  # "correlation" or "covariance"
+    _pairs: Pairs
+
+    _fixed: list[Definition]  # constants, and variables without spread
+    _correlations: list[Definition]
+    _caveats: tuple[str, ...]
 
     def __init__(
         self,
         g: Any,
-        variables: Mapping[Any, Variable],
+        variables: Mapping[Any, Variable] | None = None,
         *,
         constants: Mapping[Any, Any] | None = None,
         correlation: Any = None,
@@ -40,53 +86,232 @@ class Problem(Presented):
         unit: str = "",
         method: str | None = None,
     ) -> None:
-        self.title, self.unit, self.method, self.formulas, self.warnings = title, unit, method, (), ()
-        self.variables = {str(key): variable for key, variable in variables.items()}
-        self.names = tuple(map(Name, self.variables))
-        self._constants = [
-            Definition(Name(str(key)), read_value(value, f"The constant {key}"), given=True)
-            for key, value in (constants or {}).items()
-        ]
-        if isinstance(g, str):
-            from symrel.model.formula import read_formula
-
-            self.written = read_formula(g, [*self.names, *(each.name for each in self._constants)])
-        else:
-            self.written = from_sympy(g, self.names)
-        self.limit_state = self.written
-        self._pairs: dict[tuple[Name, Name], list[Definition]] = {}
-        for pair, value in (correlation or covariance or {}).items():
-            x, y = sorted((Name(str(key)) for key in pair), key=self.names.index)
-            rho, cov = quantity("rho", x, y), quantity("Cov", x, y)
-            self._pairs[x, y] = [Definition(rho if correlation else cov, read_value(value, "ρ"), given=True)]
-            if covariance:
-                self._pairs[x, y].append(Definition(rho, cov / (quantity("sigma", x) * quantity("sigma", y))))
+        texts = {"title": title, "unit": unit, "method": method}
+        for keyword, text in texts.items():
+            if not isinstance(text, str | None):
+                raise InputError(f"The {keyword} of a problem must be text, not {text!r}.")
+        if correlation is not None and covariance is not None:
+            raise InputError("A problem takes correlation or covariance, not both. Keep one.")
+        self._set(title=title or "", unit=(unit or "").strip(), method=method or None)
+        self._read(g, by_name(variables, "variables"), by_name(constants, "constants"))
+        kind, pairs = ("correlation", correlation) if covariance is None else ("covariance", covariance)
+        self._set(_kind=kind, _pairs={} if pairs is None else read_pairs(pairs, kind, self._declared))
+        self._settle()
 
     @cached_property
     def g(self) -> sp.Expr:
-        return to_sympy(self.limit_state)
+        """The exact limit state. Constants stay symbols; named formulas and unit factors are written in."""
+        return as_real(to_sympy(self.limit_state))
+
+    @property
+    def symbols(self) -> tuple[sp.Symbol, ...]:
+        """The sympy symbols of the random variables, in declared order."""
+        return tuple(map(symbol_of, self.names))
+
+    @cached_property
+    def gradient(self) -> sp.ImmutableMatrix:
+        """The column of ∂g/∂x in declared order. At a kink of abs, min or max it has no meaning."""
+        return sp.ImmutableMatrix(slopes(self.g, self.symbols))
+
+    @cached_property
+    def hessian(self) -> sp.ImmutableMatrix:
+        """The matrix of second derivatives, in declared order."""
+        symbols = self.symbols
+        rows = [slopes(slope, symbols[: i + 1]) for i, slope in enumerate(self.gradient)]
+        return sp.ImmutableMatrix(len(rows), len(rows), lambda i, j: rows[max(i, j)][min(i, j)])
+
+    @cached_property
+    def constants(self) -> Mapping[str, sp.Expr]:
+        """The exact value of each constant, and of each variable that has no spread."""
+        return ByName({str(name): value for name, value in exact_values_of(self._fixed).items()})
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Caveats on the data, which every solution repeats."""
+        if self.unit:
+            return self._caveats
+        return (*self._caveats, *unit_warnings(self.written, self._labels(), [*self._fixed, *self.formulas]))
 
     @property
     def correlated_pairs(self) -> dict[tuple[Name, Name], Quantity]:
         """The name of each nonzero ρ, keyed by its pair in declared order."""
-        return {(x, y): quantity("rho", x, y) for x, y in self._pairs}
+        names = (each.name for each in self._correlations)
+        return {name.of: name for name in names if name.kind == "rho"}  # type: ignore[misc, union-attr]
+
+    @cached_property
+    def parameters(self) -> tuple[Leaf, ...]:
+        """The symbolic parameters; a problem without any is numerical."""
+        defined = {*self.names, *(each.name for each in (*self._fixed, *self.formulas))}
+        return tuple(
+            {
+                leaf: None
+                for each in (*self._moments, *self.formulas)
+                for leaf in leaves(each.formula)
+                if each.given or (isinstance(leaf, Name) and leaf not in defined)
+            }
+        )
 
     def definitions(self, *, distributions: bool = False) -> list[Definition]:
         """Constants, moments and correlations, then on request the families' own parameters."""
-        found = list(self._constants)
-        found += [each for x in self.names for each in self.variables[x.text].moments(x)]
-        found += [each for pair in self._pairs.values() for each in pair]
-        if distributions:
-            found += [each for x in self.names for each in self.variables[x.text].parameters(x)]
-        return found
-
-    @property
-    def parameters(self) -> tuple[Leaf, ...]:
-        """The symbolic parameters; a problem without any is numerical."""
-        return tuple(
-            {leaf: None for each in self.definitions() if each.given for leaf in leaves(each.formula)}
-        )
+        own = (each for x in self.names for each in self.variables[x.text].parameters(x))
+        return [*self._moments, *(own if distributions else ())]
 
     def numbers(self, *, distributions: bool = False) -> dict[Leaf, mp.mpf]:
         """The value of each definition, at mpmath's working precision."""
         return numbers_of(self.definitions(distributions=distributions))
+
+    def replace(self, **changes: Any) -> Problem:
+        """A changed copy, which shares this problem's compiled code while g stays the same.
+
+        It takes the constructor's keywords. `variables` and `constants` are merged by name: None removes a
+        name, and a name may move from one to the other. A constant also gives a symbolic parameter its
+        value. A new `correlation` or `covariance` takes the place of all the old pairs.
+
+        >>> from symrel import example
+        >>> example("three-span-beam").replace(constants={"L": 6}).constants
+        {'L': 6}
+        """
+        check_keywords(changes, self._declared, self._constants)
+        merged = merged_names(self._declared, self._constants, changes)
+        kept: dict[str, Any] = {
+            "g": self.written,
+            "title": self.title,
+            "unit": self.unit,
+            "method": self.method,
+        }
+        if not changes.keys() & {"correlation", "covariance"}:
+            variables = merged["variables"]
+            kept[self._kind] = {
+                (x, y): v for (x, y), v in self._pairs.items() if x in variables and y in variables
+            }
+        return Problem(**{**kept, **changes, **merged})
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Problem):
+            return NotImplemented
+        (mine, my_formulas), (theirs, their_formulas) = self._identity(), other._identity()
+        return mine == theirs and all(map(same_formula, my_formulas, their_formulas))
+
+    def __hash__(self) -> int:
+        return hash(self._identity()[0])
+
+    def __repr__(self) -> str:
+        return f"<Problem: g = {write_formula(self.written)}, in {', '.join(self.variables)}>"
+
+    def __setattr__(self, name: str, value: Any = None) -> None:
+        raise AttributeError(f"A problem can't be changed. Use .replace({name}=...) for a changed copy.")
+
+    __delattr__ = __setattr__
+
+    def _set(self, **attributes: Any) -> None:
+        vars(self).update(attributes)
+
+    def _for_file(self) -> tuple[dict[Name, Variable], list[Definition], str, Pairs]:
+        """What was declared, with symbolic parameters at the values that constants give them."""
+        constants = in_order(self._constants)
+        values = written_out(split(constants, self._declared)[0])
+        variables = {x: self._with_values(x, values) for x in self._declared}
+        pairs = {pair: signed(substitute(value, values)) for pair, value in self._pairs.items()}
+        return variables, list(self._constants.values()), self._kind, pairs
+
+    def _identity(self) -> tuple[tuple[Any, ...], list[Expr]]:
+        constants = sorted(self._constants.values(), key=lambda each: str(each.name))
+        data = (
+            (self.title, self.unit, self.method, self._kind * bool(self._pairs)),
+            tuple(self._declared.items()),
+            tuple((each.name, each.unit) for each in constants),
+            tuple(self._pairs),
+        )
+        return data, [self.written, *(each.formula for each in constants), *self._pairs.values()]
+
+    def _labels(self) -> dict[Leaf, str]:
+        return {name: each.unit for name, each in (*self._declared.items(), *self._constants.items())}  # type: ignore[attr-defined]
+
+    @cached_property
+    def _moments(self) -> list[Definition]:
+        moments = (each for x in self.names for each in self.variables[x.text].moments(x))
+        return [*self._fixed, *self.conversions, *moments, *self._correlations]
+
+    def _read(self, g: Any, variables: dict[Name, Any], constants: dict[Name, Any]) -> None:
+        if isinstance(g, str):
+            g, lines = named_lines(g)
+            if twice := [name for name in lines if Name(name) in constants]:
+                raise InputError(f"{twice[0]} is defined both in g and among the constants. Keep one.")
+            constants = constants | by_name(lines, "constants")
+        names = own_symbols([*variables, *constants], [g, *constants.values()])
+        variables = {names[name]: each for name, each in variables.items()}
+        constants = {names[name]: each for name, each in constants.items()}
+        check_declarations(variables, constants)
+        self._set(
+            _declared=variables,
+            written=read_limit_state(g, names),
+            _constants={name: read_constant(name, value, names) for name, value in constants.items()},
+        )
+
+    def _settle(self) -> None:
+        """From what was declared to what the methods use."""
+        constants = in_order(self._constants)
+        check_sizes(constants, self.written)
+        values = written_out(split(constants, self._declared)[0])
+        declared = {x: self._with_values(x, values) for x in self._declared}
+        random = {x: each for x, each in declared.items() if not each.is_constant}
+        if certain := [_mean_of(x, each) for x, each in declared.items() if x not in random]:
+            constants = certain + constants
+            check_sizes(constants, self.written)
+        g, conversions, caveats = self.written, (), []
+        if self.unit:
+            g, constants, conversions, caveats = converted(g, self.unit, self._labels(), constants)
+        fixed, formulas = split(constants, random)
+        if formulas:
+            g = substitute(g, written_out(formulas))
+        used = set(leaves(g))
+        if used.isdisjoint(random):
+            cause = " A variable whose standard deviation is 0 is a constant." * bool(certain)
+            raise InputError(f"g holds no random variable, so nothing in it is uncertain.{cause}")
+        if unused := [str(x) for x in random if x not in used]:
+            subject = (
+                f"{unused[0]} is" if len(unused) == 1 else f"{', '.join(unused[:-1])} and {unused[-1]} are"
+            )
+            caveats.insert(0, f"{subject} declared but not used in g.")
+        self._set(
+            limit_state=g,
+            formulas=tuple(formulas),
+            conversions=conversions,
+            variables=ByName({x.text: each for x, each in random.items()}),
+            names=tuple(random),
+            _fixed=fixed,
+            _correlations=pair_definitions(self._random_pairs(random, values), self._kind, random),
+            _caveats=tuple(caveats),
+        )
+
+    def _with_values(self, x: Name, values: Mapping[Leaf, Expr]) -> Variable:
+        """The variable, with values for those of its symbolic parameters that are constants."""
+        variable = self._declared[x]
+        given = {key: self._put_in(each, values, f"The {key} of {x}") for key, each in variable.given.items()}
+        if given == variable.given:
+            return variable
+        try:
+            return type(variable)(unit=variable.unit, description=variable.description, **given)
+        except InputError as error:
+            raise InputError(f"The variable {x} can't take these constants. {error}") from None
+
+    def _put_in(self, formula: Expr, values: Mapping[Leaf, Expr], what: str) -> Expr:
+        used = leaves(formula)
+        for name in used:
+            if name in self._declared or (name in self._constants and name not in values):
+                raise InputError(f"{what} holds {name}, which is random. Give the parameter another name.")
+        return signed(substitute(formula, values)) if used else formula
+
+    def _random_pairs(self, random: Mapping[Name, Variable], values: Mapping[Leaf, Expr]) -> Pairs:
+        pairs = {}
+        for (x, y), typed in self._pairs.items():
+            value = self._put_in(typed, values, f"The {self._kind} of {x} and {y}")
+            if value != ZERO and x in random and y in random:
+                pairs[x, y] = value
+            elif value != ZERO and self._kind == "covariance":
+                raise InputError(f"The covariance of {x} and {y} must be 0, as one of them has no spread.")
+        return pairs
+
+
+def _mean_of(x: Name, variable: Variable) -> Definition:
+    return Definition(x, written_out(variable.moments(x))[quantity("mu", x)], variable.unit, given=True)

@@ -52,7 +52,7 @@ def syntax_tree(source: Source, tokens: list[Token]) -> Any:
         source.fail("The formula ends too soon: a number or a name must follow.", len(source.plain))
     if found.type == "COMMA":
         source.fail(
-            "A comma only separates a function's arguments. Write 1.25 with a point, and 1250 with no separator.",
+            "A comma only separates a function's arguments. Write numbers like 1.25 and 1250.",
             found.start,
         )
     source.fail(f"A number or a name is missing before '{source.plain[found.start]}'.", found.start)

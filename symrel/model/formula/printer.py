@@ -20,6 +20,17 @@ def write_formula(expr: Expr) -> str:
     return _written(expr)[0]
 
 
+def same_formula(first: Expr, second: Expr) -> bool:
+    """Whether they are written alike, however their numbers were typed."""
+    return first == second or write_formula(_untyped(first)) == write_formula(_untyped(second))
+
+
+def _untyped(expr: Expr) -> Expr:
+    if isinstance(expr, Op):
+        return Op(expr.name, tuple(map(_untyped, expr.args)))
+    return Number(expr.value) if isinstance(expr, Number) else expr
+
+
 def write_number(number: Number) -> str:
     """As typed, else every digit: a decimal where there is one, or a fraction."""
     value = number.value

@@ -15,6 +15,7 @@ from symrel.model.formula.words import WORD, Resolve, resolver, spell
 
 _LABEL = re.compile(rf"\s*({WORD.pattern})\s*(?:[(\[][^()=]*[)\]])?\s*&?\s*:?=(?!=)")
 _AGAINST_ZERO = re.compile(r"(<=?|>=?|==?)\s*0(?:\.0*)?$")
+_NAMED_LINE = re.compile(r"(?:^|;)[ \t]*([^\W\d][\w'′’]*)(?:\([\w, ]*\))?[ \t]*=(?!=)", re.MULTILINE)
 _ZERO_FIRST = re.compile(r"\s*0\s*=(?!=)")
 
 
@@ -56,6 +57,24 @@ def read_formula(text: str, names: Iterable[Name]) -> Expr:
     if any(isinstance(part, Op) and part.name == "infinity" for part in walk(formula)):
         raise InputError("The formula holds infinity, which is not a finite number.")
     return formula
+
+
+def named_lines(text: str) -> tuple[str, dict[str, str]]:
+    """Where several lines each define a name, the text of g, and that of each other line by its name.
+
+    >>> named_lines("M = w*L^2/8 \\n g = R - M")
+    ('R - M', {'M': 'w*L^2/8'})
+    """
+    first, *rest = _NAMED_LINE.split(text)
+    names = rest[::2]
+    if len(names) < 2 or Source(first).plain.strip():
+        return text, {}
+    lines = {name: line.strip() for name, line in zip(names, rest[1::2], strict=True)}
+    if len(lines) < len(names):
+        raise InputError(f"The formula defines {max(names, key=names.count)} twice. Keep one of the lines.")
+    if "g" not in lines:
+        raise InputError("The formula has several equations. Start the limit state's line with 'g ='.")
+    return lines.pop("g"), lines
 
 
 def _end(source: Source) -> int:

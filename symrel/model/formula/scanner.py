@@ -1,4 +1,4 @@
-"""Plain text to the grammar's tokens. What a word means depends on the names declared, so it is settled here."""
+"""Plain text to the grammar's tokens. What a word means depends on the names, and is settled here."""
 
 import re
 from collections.abc import Iterable
@@ -139,10 +139,10 @@ class Scanner:
             return end
         if word in ("if", "for", "when") and self.open and self.open[-1][0] == "\\cases":
             return end
-        if not self.strict and (pair := _NAME_LIST.match(self.text, end)) and not function_named(word):
-            if found := self.resolve(f"{spell(word)}({spell(pair[1])},{spell(pair[2])})"):
-                self.emit("ATOM", found, start)
-                return pair.end()
+        pair = None if self.strict or function_named(word) else _NAME_LIST.match(self.text, end)
+        if pair and (found := self.resolve(f"{spell(word)}({spell(pair[1])},{spell(pair[2])})")):
+            self.emit("ATOM", found, start)
+            return pair.end()
 
         def known(part: str, is_last: bool) -> bool:
             if is_last and (self.function(part, end, whole=part == word) or self.marked(part, end)):
@@ -226,7 +226,7 @@ class Scanner:
         spelling = spell(word)
         near = did_you_mean(spelling, self.declared)
         if self.text.startswith("(", start + len(word)) and not near and spelling not in GREEK.values():
-            hint = did_you_mean(spelling, OFFERED) or f" The functions are {', '.join(OFFERED)}."
+            hint = did_you_mean(spelling, OFFERED) or f" Among the functions are {', '.join(OFFERED)}."
             self.source.fail(
                 f"'{spelling}' is an unknown function, and no declared name.{hint}", start, spelling
             )

@@ -9,10 +9,11 @@ import mpmath as mp
 from symrel.errors import InputError, UndefinedError
 from symrel.model import limits
 from symrel.model.evaluation import evaluate, to_mpf
-from symrel.model.expression import Expr, Name, Number, Op
+from symrel.model.expression import Expr, Name, Number, Op, walk
 from symrel.model.functions import FUNCTIONS
 
 _ARITHMETIC = ("sum", "product", "neg", "quotient", "power")
+_GROWING = ("exp", "expm1", "sinh", "cosh", "Gamma", "erfc", "Phi", "phi")
 
 
 class Size(NamedTuple):
@@ -20,12 +21,19 @@ class Size(NamedTuple):
     figures: float = 2  # of its exact value, roughly; a name is taken to stand for a short number
     parts: int = 1
     levels: int = 0
+    fault: str = ""  # why it has no value
 
 
-def check_size(expr: Expr, known: Mapping[Any, Size] | None = None) -> Size:
-    """`known` holds the sizes of names that stand for constants or formulas."""
+def check_size(expr: Expr, known: Mapping[Any, Size] | None = None, *, defined: bool = False) -> Size:
+    """`known` holds the sizes of names that stand for constants or formulas.
+
+    With `defined`, a constant part that has no value, such as 1/0, is refused too.
+    """
     with mp.workprec(64):
-        return _size(expr, known or {}, 0)
+        size = _size(expr, known or {}, 0)
+    if defined and size.fault:
+        raise InputError(size.fault)
+    return size
 
 
 def _size(expr: Expr, known: Mapping[Any, Size], depth: int) -> Size:
@@ -51,19 +59,27 @@ def _size(expr: Expr, known: Mapping[Any, Size], depth: int) -> Size:
             f"The formula's powers are too large: their exact value would pass the limit of "
             f"{limits.MOST_EXACT_FIGURES:,} figures."
         )
-    return _bounded(Size(_value(expr.name, inner), figures, parts, levels))
+    fault = "" if expr.name == "piecewise" else next((size.fault for size in inner if size.fault), "")
+    try:
+        return _bounded(Size(_value(expr.name, inner), figures, parts, levels, fault))
+    except UndefinedError as error:
+        return Size(None, figures, parts, levels, fault or str(error) * _surely_undefined(expr))
+
+
+def _surely_undefined(expr: Op) -> bool:
+    """A difference may vanish or change sign only at this low precision."""
+    return not any(isinstance(part, Op) and part.name in ("sum", "Phi") for part in walk(expr))
 
 
 def _value(operation: str, inner: list[Size]) -> Any:
+    if operation == "quotient" and inner[1].value == 0:
+        raise UndefinedError("The formula divides by zero.")
     if any(size.value is None for size in inner) or not (operation in _ARITHMETIC or operation in FUNCTIONS):
         return None
+    if operation in _GROWING and abs(inner[0].value) > limits.LARGEST_EXPONENT:
+        raise InputError(f"The argument of {operation} is past the limit of {limits.LARGEST_EXPONENT:,}.")
     values = {Name(str(index)): size.value for index, size in enumerate(inner)}
-    if operation in ("exp", "sinh", "cosh", "Gamma", "expm1") and inner[0].value > limits.LARGEST_EXPONENT:
-        return mp.mpf(10) ** limits.LARGEST_EXPONENT
-    try:
-        value = evaluate(Op(operation, tuple(values)), values)
-    except UndefinedError:
-        return None
+    value = evaluate(Op(operation, tuple(values)), values)
     return value if mp.isfinite(value) else None
 
 

@@ -160,6 +160,11 @@ class Source:
                 self.fail(f"Brackets are nested past the limit of {MOST_BRACKETS}.", bracket.start())
 
 
+def is_command(word: str) -> bool:
+    """Whether a backslash before this word is LaTeX's, where it could be a tab or a line break."""
+    return word in _COMMANDS or word in (*_FONTS.split("|"), "right", "tan", "tanh", "tag")
+
+
 def _script_level(text: str) -> str:
     if text.isascii() or text in _SIGNS:
         return ""

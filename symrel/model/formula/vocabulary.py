@@ -8,9 +8,7 @@ from symrel.model.functions import FUNCTIONS
 CONSTANTS = {"pi": PI, "Pi": PI, "PI": PI, "oo": INFINITY, "euler_gamma": Op("euler_gamma")}
 KEYWORDS = {"and": "AND", "or": "OR", "not": "NOT"}
 TRUTHS = ("True", "true", "otherwise")
-OFFERED = (
-    ["sqrt", "exp", "ln", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "erf", "abs", "min", "max", "Phi", "Piecewise"]
-)
+OFFERED = ("sqrt", "exp", "ln", "log", "log10", "sin", "cos", "tan", "abs", "min", "max", "Phi", "Piecewise")
 INVERSES = {"Phi": "Phi_inv", "sin": "asin", "cos": "acos", "tan": "atan"}
 
 # Functions that are written with others: their number of arguments, and how.

@@ -1,0 +1,82 @@
+"""A user's file as bytes or text, however their editor or spreadsheet saved it."""
+
+import codecs
+import os
+import re
+import unicodedata
+from pathlib import Path
+
+from symrel.errors import InputError, did_you_mean
+from symrel.model.limits import MOST_BYTES
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+# Western text has no word made only of accented letters, and no ì, ó or â on its own; in Greek's code page
+# those are μ, σ and β.
+_OTHER_ALPHABET = re.compile(rb"[\xc0-\xff]{4}")
+_GREEK_ACCENT = re.compile(rb"[\xe1-\xf9][\xdc-\xdf]")
+_GREEK_SYMBOL = re.compile(
+    rb"(?<![A-Za-z\xc0-\xff])(?:[\xe2\xe6\xeb\xec\xf3](?![a-z ])|[\xec\xf3] *=|\xd6\()"
+)
+
+
+def read_bytes(path: str | os.PathLike[str]) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"A file is given by its path, not by a {type(path).__name__}.")
+    file = Path(os.path.expanduser(path))
+    try:
+        if file.is_dir():
+            raise InputError(f"'{file}' is a folder. Give the path of a file in it.")
+        with file.open("rb") as stream:
+            data = stream.read(MOST_BYTES + 1)
+    except FileNotFoundError:
+        beside = (each.name for each in file.parent.glob("*"))
+        raise InputError(f"The file '{file}' was not found.{did_you_mean(file.name, beside)}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"The file '{file}' can't be read: {getattr(error, 'strerror', error)}.") from None
+    if len(data) > MOST_BYTES:
+        raise InputError(f"The file '{file}' is larger than the limit of {MOST_BYTES // 10**6} MB.")
+    return data
+
+
+def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
+    """The file's text, with \\n for every line ending. UTF-8, UTF-16 and Windows code pages are told apart."""
+    data = read_bytes(path)
+    try:
+        return decoded(data, encoding)
+    except InputError as error:
+        raise InputError(f"{Path(path).name}: {error}") from None
+
+
+def decoded(data: bytes, encoding: str | None = None) -> str:
+    chosen = encoding or _encoding_of(data)
+    try:
+        text = data.decode(chosen)
+    except LookupError:
+        raise InputError(f"There is no encoding called '{encoding}'. Try cp1250 or cp1252.") from None
+    except UnicodeError:
+        raise InputError(f"The text is not valid {chosen}. Save the file as UTF-8.") from None
+    if "\0" in text or data.startswith((b"PK\3\4", b"%PDF")):
+        raise InputError("This is not a text file. Save it as plain text, in UTF-8.")
+    text = re.sub("\r\r?\n|\r", "\n", text.replace("\ufeff", "")).rstrip("\x1a")
+    return unicodedata.normalize("NFC", text)
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if data.count(0) > len(data) // 4:
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeError:
+        if _OTHER_ALPHABET.search(data):
+            return "cp1253" if _GREEK_ACCENT.search(data) else "cp1251"
+        return "cp1253" if _GREEK_SYMBOL.search(data) else "cp1252"
+    return "utf-8"

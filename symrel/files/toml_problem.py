@@ -1,0 +1,186 @@
+"""Problem files: reading their keys, and writing a problem as one."""
+
+import re
+from typing import Any
+
+from symrel.errors import InputError, did_you_mean
+from symrel.files.entries import add_entry
+from symrel.files.terms import family_named, field_named, nearest_field, words_of
+from symrel.files.toml_syntax import key_for, quoted, read_toml
+from symrel.model.expression import Expr, Number, leaves
+from symrel.model.formula import spelling_of, write_formula
+from symrel.model.formula.numerals import DECIMAL
+from symrel.model.limits import MOST_VARIABLES, check_count
+from symrel.model.problem import Problem
+from symrel.model.units import is_field_unit
+
+FORMAT = 1
+_PAIRS = ("correlation", "covariance")
+_KEYS = ("format", "title", "g", "unit", "method", *_PAIRS, "constants", "variables")
+_SPELLINGS = {key: key for key in _KEYS} | {f"{key}s": key for key in _PAIRS} | {"limitstate": "g"}
+
+
+def read_problem_file(text: str) -> dict[str, Any]:
+    """The keywords of the `Problem` that the file describes."""
+    document = read_toml(text)
+    _check_format(next((value for key, value in document.items() if key.lower() == "format"), FORMAT))
+    keywords: dict[str, Any] = {}
+    for typed, value in document.items():
+        key = _SPELLINGS.get("".join(words_of(typed)))
+        if key is None:
+            hint = did_you_mean(typed, _KEYS) or f" The keys are {', '.join(_KEYS)}."
+            raise InputError(f"'{typed}' is not a key of a problem file.{hint}")
+        _put(keywords, key, value)
+    keywords.pop("format", None)
+    entries = _named_entries(keywords.pop("variables", {}))
+    constants = keywords.setdefault("constants", {})
+    if not isinstance(constants, dict):
+        raise InputError("constants must be a table: write [constants], then a line such as L = 5.")
+    for table in (constants, entries, *entries.values()):
+        _lift_pairs(table, keywords)
+    check_count(len(entries), MOST_VARIABLES, "The problem", "variables")
+    for name, entry in entries.items():
+        try:
+            add_entry(keywords, name, *_variable(entry, name))
+        except InputError as error:
+            raise InputError(f"Variable {name}: {error}") from None
+    for key in _PAIRS:
+        if isinstance(keywords.get(key), dict):
+            keywords[key] = _listed_pairs(keywords[key])
+    if isinstance(keywords.get("g"), Number):
+        raise InputError('g must be a formula in the variables, such as g = "R - S".')
+    return keywords
+
+
+def dumps(problem: Problem) -> str:
+    """The text of a problem file that `load` reads back as the same problem.
+
+    >>> from symrel import example
+    >>> print(dumps(example("invariance-ratio")), end="")
+    format = 1
+    title = "Lack of invariance: the ratio form"
+    g = "1 + 3*X2/X1^2"
+    method = "mvfosm"
+    covariance = [["X1", "X2", 5]]
+    <BLANKLINE>
+    [variables]
+    X1 = { dist = "moments", mean = 5, variance = 4 }
+    X2 = { dist = "moments", mean = 10, variance = 25 }
+    """
+    if problem.parameters:
+        symbols = ", ".join(map(str, problem.parameters))
+        raise InputError(f"A file holds numbers, and this problem has symbols: {symbols}. Give them values.")
+    variables, constants, kind, pairs = problem._for_file()
+    for name in (*variables, *(each.name for each in constants)):
+        if not spelling_of(str(name)):
+            raise InputError(f"The symbol '{name}' can't be typed in a formula. Rename it.")
+    texts = {"title": problem.title, "g": write_formula(problem.written), "unit": problem.unit}
+    lines = [f"format = {FORMAT}"]
+    lines += [f"{key} = {quoted(text)}" for key, text in (*texts.items(), ("method", problem.method)) if text]
+    if pairs:
+        listed = (f"[{quoted(x.text)}, {quoted(y.text)}, {_value(value)}]" for (x, y), value in pairs.items())
+        lines.append(f"{kind} = [{', '.join(listed)}]")
+    if constants:
+        lines += ["", "[constants]"]
+        named = {str(name) for name in (*variables, *(each.name for each in constants))}
+        lines += [f"{key_for(str(c.name))} = {_constant(c.formula, c.unit, named)}" for c in constants]
+    lines += ["", "[variables]"]
+    for name, variable in variables.items():
+        fields = [
+            f"dist = {quoted(variable.family)}",
+            *(f"{k} = {_value(v)}" for k, v in variable.given.items()),
+        ]
+        fields += [
+            f"{key} = {quoted(text)}" for key in ("unit", "description") if (text := getattr(variable, key))
+        ]
+        lines.append(f"{key_for(name.text)} = {{ {', '.join(fields)} }}")
+    return "\n".join(lines) + "\n"
+
+
+def _value(formula: Expr) -> str:
+    text = write_formula(formula)
+    return re.sub(r"^(-?)0+(?=[0-9])", r"\1", text) if DECIMAL.fullmatch(text) else quoted(text)
+
+
+def _constant(formula: Expr, unit: str, names: set[str]) -> str:
+    if not unit:
+        return _value(formula)
+    text = write_formula(formula)
+    is_plain = re.fullmatch(r"[A-Za-z][\w^/*]*", unit) and names.isdisjoint(re.findall("[A-Za-z]", unit))
+    if (
+        is_plain
+        and unit not in names
+        and is_field_unit(unit)
+        and DECIMAL.fullmatch(text)
+        and not leaves(formula)
+    ):
+        return quoted(f"{text} {unit}")
+    return f"{{ value = {_value(formula)}, unit = {quoted(unit)} }}"
+
+
+def _check_format(version: Any) -> None:
+    shown = write_formula(version) if isinstance(version, Expr) else str(version)
+    if shown in (str(FORMAT), f"{FORMAT}.0"):
+        return
+    if DECIMAL.fullmatch(shown) and float(shown) > FORMAT:
+        raise InputError(
+            f"The file is in format {shown}, and this version of symrel reads format {FORMAT}. Upgrade symrel."
+        )
+    raise InputError(f"There is no format '{shown}'. Write format = {FORMAT}, or leave the line out.")
+
+
+def _put(data: dict[str, Any], key: str, value: Any) -> None:
+    if key in data:
+        raise InputError(f"The {key} is given twice. Keep one.")
+    data[key] = value
+
+
+def _named_entries(variables: Any) -> dict[str, Any]:
+    """From [variables], or from [[variables]] with a name in each."""
+    if isinstance(variables, dict):
+        return variables
+    if not (
+        isinstance(variables, list) and all(isinstance(each, dict) and "name" in each for each in variables)
+    ):
+        raise InputError("variables must be a table: write [variables], then a line for each variable.")
+    entries: dict[str, Any] = {}
+    for each in variables:
+        _put(entries, str(each.pop("name")), each)
+    return entries
+
+
+def _lift_pairs(table: Any, keywords: dict[str, Any]) -> None:
+    """A correlation typed at the end of a file belongs, for TOML, to the last table."""
+    for key in _PAIRS:
+        if isinstance(table, dict) and isinstance(table.get(key), list):
+            _put(keywords, key, table.pop(key))
+
+
+def _variable(entry: Any, name: str) -> tuple[str, dict[str, Any]]:
+    if name in _KEYS and not isinstance(entry, dict):
+        raise InputError(f"Move the line '{name} = ...' to the top of the file, above every [table].")
+    if not isinstance(entry, dict):
+        raise InputError(
+            f'Write it like {name} = {{ dist = "normal", mean = 20, std = 2 }}. A fixed value goes in [constants].'
+        )
+    data: dict[str, Any] = {}
+    for typed, value in entry.items():
+        key = field_named(typed)
+        if key in (None, "name") or words_of(typed) == ["lambda"]:
+            hint = " Write bias or log_mean." if key == "bias" else nearest_field(typed) * (key is None)
+            raise InputError(
+                f"'{typed}' is not a key of a variable.{hint or ' The usual ones are dist, mean, std, cov, unit.'}"
+            )
+        _put(data, str(key), value.strip() if key == "unit" and isinstance(value, str) else value)
+    return family_named(data.pop("dist", "moments")), data
+
+
+def _listed_pairs(table: dict[str, Any]) -> list[list[Any]]:
+    """From a table with keys such as "R, S" or R.S."""
+    pairs = []
+    for key, value in table.items():
+        if isinstance(value, dict):
+            pairs += [[key, other, each] for other, each in value.items()]
+        else:
+            pairs.append([*re.split(r"\s*[-,;\s]\s*", key.strip()), value])
+    return pairs
