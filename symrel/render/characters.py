@@ -1,0 +1,146 @@
+"""Any character as LaTeX that prints it, in text and in mathematics. Nothing a user types becomes a command."""
+
+import re
+import unicodedata
+import warnings
+
+from symrel.render.symbols import GREEK
+
+_PAIRS = (
+    "≤le ≥ge ≠ne ≈approx ≡equiv ∼sim ≃simeq ≅cong ∝propto ≪ll ≫gg ±pm ∓mp ×times ÷div ·cdot ⋅cdot ∙cdot ∞infty "
+    "∂partial ∇nabla ∑sum ∏prod ∫int √surd ∈in ∉notin ⊂subset ⊆subseteq ∩cap ∪cup ∧wedge ∨vee ¬neg ∀forall "
+    "∃exists ∅emptyset ⊥perp ∥parallel ∠angle →rightarrow ←leftarrow ↔leftrightarrow ⇒Rightarrow ⇐Leftarrow "
+    "⇔Leftrightarrow ↑uparrow ↓downarrow ‖Vert |vert …ldots ⋯cdots ℓell ∘circ ∗ast ⟨langle ⟩rangle \\backslash "
+    "ϕphi ϵepsilon ϑvartheta ϱvarrho ϖvarpi µmu \u2126Omega ∆Delta ⌀oslash ~sim ⩽le ⩾ge ᵀtop"
+)
+MATHEMATICS = {
+    **{letter: rf"\{name}" for name, letter in GREEK.items() if name not in ("lamda", "omicron")},
+    **{pair[0]: rf"\{pair[1:]}" for pair in _PAIRS.split()},
+    **{greek: rf"\mathrm{{{latin}}}" for greek, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)},
+    **{character: "\\" + character for character in "%&#$_{} "},
+    **{"ο": "o", "−": "-", "′": r"\prime", "″": r"\prime\prime", "°": r"{}^{\circ}", "^": r"{}^{\wedge}"},
+    **{"\u2009": r"\,", "\u2003": r"\quad", "ᵀ": r"{}^{\mathrm{T}}", "∕": "/", "⁄": "/"},
+}
+_TEXT = {
+    **{character: "\\" + character for character in "%&#$_{}"},
+    **{"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"},
+    **{
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "`": r"\textasciigrave{}",
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+    },
+    **{"′": "$'$", "″": "$''$", "·": r"\textperiodcentered{}", "°": r"\textdegree{}", "µ": r"\textmu{}"},
+    **{
+        "\u00a0": "~",
+        "\u2009": r"\,",
+        "\u202f": r"\,",
+        "\u00ad": r"\-",
+        "‐": "-",
+        "‑": "-",
+        "…": r"\ldots{}",
+    },
+    **{"✓": r"$\surd$", "✔": r"$\surd$", "✗": r"$\times$", "✘": r"$\times$", "℃": r"\textdegree{}C"},
+}
+_KNOWN_TO_LATEX = "¡¢£¥§©ª®¶º¼½¾¿ÆØßæøıŁłŒœ–—‘’“”†‡•‰€™"
+_NEEDS_T1 = '"«»‹›„‚ÐÞðþĐđŊŋĄąĘęĮįŲų'
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327\u0326\u0331",
+        "`'^~=u.\"rHvdccb",
+        strict=True,
+    )
+)
+MATH_ACCENTS = {
+    "\u0301": "acute",
+    "\u0302": "hat",
+    "\u0303": "tilde",
+    "\u0304": "bar",
+    "\u0307": "dot",
+    "\u0308": "ddot",
+}
+_LONG_WORD = 14  # characters between the places where a word with no space may break
+_CLUSTER = re.compile(r"([⁰¹²³⁴-⁾ⁿⁱᵉ]+)|([₀-₎ₐ-ₜᵢⱼ]+)|(.[\u0300-\u036f]*)", re.DOTALL)
+
+
+class UnsetCharacterWarning(UserWarning):
+    """pdflatex has no glyph for a character, so its code is printed in its place."""
+
+
+def can_set(character: str) -> bool:
+    return _scripted(character) is not None or _in_text(character) is not None
+
+
+def escape_text(text: str) -> str:
+    r"""
+    >>> print(escape_text(r"50% of σ & m² \input{x}"))
+    50\% of $\sigma$ \& m\textsuperscript{2} \textbackslash{}input\{x\}
+    """
+    words = re.split(r"[ \t\r\n\f\v]+", unicodedata.normalize("NFC", text))
+    return " ".join(map(_word, words))
+
+
+def _word(word: str) -> str:
+    parts = [
+        _scripted(found[0]) or _in_text(found[0]) or _code(found[0]) for found in _CLUSTER.finditer(word)
+    ]
+    if len(parts) > 2 * _LONG_WORD:
+        parts = [
+            part + r"\allowbreak{}" * (i % (_LONG_WORD // 2) == 0 and i > 0) for i, part in enumerate(parts)
+        ]
+    return (
+        re.sub(r"(?<!\\)([-,'])(?=\1)", r"\1{}", "".join(parts))
+        if "$'" not in "".join(parts)
+        else "".join(parts)
+    )
+
+
+def _scripted(cluster: str) -> str | None:
+    found = _CLUSTER.fullmatch(cluster)
+    if not found or found[3]:
+        return None
+    command = "textsuperscript" if found[1] else "textsubscript"
+    return rf"\{command}{{{escape_text(unicodedata.normalize('NFKC', cluster))}}}"
+
+
+def _in_text(cluster: str) -> str | None:
+    """One letter with its accents, or None if the fonts lack it."""
+    if cluster in _TEXT:
+        return _TEXT[cluster]
+    if cluster in _NEEDS_T1:  # a fragment may land in a document with the old font encoding
+        return rf"{{\fontencoding{{T1}}\selectfont {cluster}}}"
+    if (cluster.isascii() and cluster.isprintable()) or cluster in _KNOWN_TO_LATEX:
+        return cluster
+    if cluster.isspace():
+        return " "
+    if cluster in MATHEMATICS:
+        return f"${MATHEMATICS[cluster]}$"
+    letter, *accents = unicodedata.normalize("NFD", cluster)
+    if accents and letter.isascii() and letter.isalpha() and all(accent in _ACCENTS for accent in accents):
+        if len(cluster) == 1 and cluster <= "ž":
+            return cluster
+        for accent in accents:
+            letter = rf"\{_ACCENTS[accent]}{{{letter}}}"
+        return letter
+    if accents and letter in MATHEMATICS and all(accent in MATH_ACCENTS for accent in accents):
+        return (
+            "$"
+            + "".join(rf"\{MATH_ACCENTS[a]}{{" for a in accents)
+            + MATHEMATICS[letter]
+            + "}" * len(accents)
+            + "$"
+        )
+    simpler = unicodedata.normalize("NFKC", cluster)
+    return escape_text(simpler) if simpler != cluster and all(map(can_set, simpler)) else None
+
+
+def _code(cluster: str) -> str:
+    warnings.warn(
+        "pdflatex has no glyph for some characters, so each is printed as its code, such as [U+4E2D]. "
+        "The .html and .md formats show every character.",
+        UnsetCharacterWarning,
+        stacklevel=2,
+    )
+    return "".join(_in_text(each) or rf"\mbox{{[U+{ord(each):04X}]}}\allowbreak{{}}" for each in cluster)

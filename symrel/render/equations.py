@@ -1,0 +1,92 @@
+"""Lays out a run of equations: aligned at their equals signs, short ones side by side, long ones broken."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from math import ceil
+
+from symrel.render.boxes import EMPTY, EQUALS, QUAD, Box, Row, Sign, row
+from symrel.render.page import Display, Medium
+
+INDENT, GAP = 1.5, 2.5  # ems before a display, and between equations that stand side by side
+_WIDEST_LEFT = 0.25  # of the page; a longer left side is not aligned
+_MOST_ABREAST = 4
+
+
+@dataclass(frozen=True)
+class Chain:
+    """A left side, and the links that follow it, each starting with its sign."""
+
+    left: Box
+    links: tuple[Box, ...]
+
+
+def chain(left: Box, *sides: Box, ending: Box = EMPTY, sign: Sign = EQUALS) -> Chain:
+    """Leaves out a side that only repeats the one before it."""
+    kept = [side for side, _ in groupby(sides, _spelled)]
+    last = dict(zip(map(_spelled, sides), sides, strict=True))
+    links = [[sign, *_items(last[side])] for side in kept]
+    if links and ending != EMPTY:
+        links[-1].append(ending)
+    return Chain(left, tuple(Row(tuple(link)) for link in links))
+
+
+def displays(chains: Sequence[Chain], medium: Medium) -> Iterator[Display]:
+    room = medium.width - INDENT * medium.em
+    for aligned, run in groupby(chains, lambda each: medium.of_box(each.left) <= _WIDEST_LEFT * room):
+        group = list(run)
+        if aligned:
+            yield _abreast(group, room, medium) or _stacked(group, room, medium)
+        else:
+            yield _stacked([Chain(EMPTY, (each.left, *each.links)) for each in group], room, medium)
+
+
+def _items(box: Box) -> tuple[Box, ...]:
+    return box.items if isinstance(box, Row) else (box,)
+
+
+def _spelled(box: Box) -> tuple[Box, ...]:
+    """The same for boxes that print alike, however their rows nest."""
+    return tuple(part for item in box.items for part in _spelled(item)) if isinstance(box, Row) else (box,)
+
+
+def _abreast(chains: list[Chain], room: float, medium: Medium) -> Display | None:
+    pairs = [(each.left, Row(each.links)) for each in chains]
+    widths = [(medium.of_box(left), medium.of_box(rest)) for left, rest in pairs]
+    for most in range(min(_MOST_ABREAST, len(chains)), 1, -1):
+        across = ceil(len(chains) / ceil(len(chains) / most))
+        if across * ceil(len(chains) / across) != len(chains) and len(chains) < 5:
+            continue
+        needed = sum(max(pair[side] for pair in widths[i::across]) for i in range(across) for side in (0, 1))
+        if needed + (across - 1) * GAP * medium.em <= room:
+            starts = range(0, len(pairs), across)
+            return Display(
+                tuple(tuple(cell for pair in pairs[i : i + across] for cell in pair) for i in starts)
+            )
+    return None
+
+
+def _stacked(chains: list[Chain], room: float, medium: Medium) -> Display:
+    room -= max(medium.of_box(each.left) for each in chains)
+    rows: list[tuple[Box, ...]] = []
+    for each in chains:
+        first, *rest = _lines(each.links, room, medium)
+        rows += [(each.left, first), *((EMPTY, line) for line in rest)]
+    return Display(tuple(rows))
+
+
+def _lines(links: tuple[Box, ...], room: float, medium: Medium) -> list[Box]:
+    """A link to a line, except that the value joins the line before it where there is room."""
+    if medium.of_box(Row(links)) <= room:
+        return [Row(links)]
+    lines: list[Box] = []
+    whole = False
+    for link in links:
+        if whole and link is links[-1] and medium.of_box(both := row(lines[-1], link)) <= room:
+            return [*lines[:-1], both]
+        first, *rest = (
+            [link] if medium.of_box(link) <= room else medium.lines(link, room - 1.1 * medium.of_box(QUAD))
+        )
+        lines += [first, *(row(QUAD, line) for line in rest)]
+        whole = not rest
+    return lines

@@ -1,0 +1,121 @@
+"""LaTeX: a fragment for someone's own document, or a whole one."""
+
+from collections.abc import Iterable
+from itertools import groupby
+
+from symrel.render.boxes import Box, Grid
+from symrel.render.characters import escape_text
+from symrel.render.page import Answer, Column, Display, Element, Inline, Medium, Picture, Tabular, Text, Title
+from symrel.render.tex import aligned_rows, write_tex
+from symrel.render.widths import box_width, text_width
+
+PAPERS = ("a4", "letter")
+PAGE = Medium(42, box_width, text_width)  # 165 mm at 11 pt is 42.9 em
+FRAGMENT = Medium(32, box_width, text_width)  # the standard classes give at least 32.5 em
+_LONGEST_UNBROKEN = 14  # rows of a table that is kept on one page
+
+_PREAMBLE = r"""\documentclass[11pt,%spaper,fleqn]{article}
+\usepackage[T1]{fontenc}
+\usepackage[utf8]{inputenc}
+\usepackage{amsmath,amssymb,mathpazo,booktabs,longtable,graphicx}
+\usepackage[textwidth=165mm,vmargin=25mm]{geometry}
+\linespread{1.05}
+\setlength{\parindent}{0pt}
+\setlength{\mathindent}{1.5em}
+\setlength{\jot}{4pt}
+\raggedbottom
+\begin{document}
+\setlength{\abovedisplayskip}{6pt}\setlength{\abovedisplayshortskip}{6pt}
+\setlength{\belowdisplayskip}{6pt}\setlength{\belowdisplayshortskip}{6pt}
+"""
+_PLAIN_RULES = (
+    r"\providecommand{\toprule}{\hline}\providecommand{\midrule}{\hline}\providecommand{\bottomrule}{\hline}"
+)
+# Invites a page break here, rather than just after a heading.
+_KEEP = r"\par\vskip 0pt plus 6\baselineskip\penalty-200\vskip 0pt plus -6\baselineskip"
+
+
+def write_document(elements: Iterable[Element], paper: str) -> str:
+    return f"{_PREAMBLE % paper}{_body(elements)}\\end{{document}}\n"
+
+
+def write_fragment(elements: Iterable[Element]) -> str:
+    body = _body(elements)
+    packages = "amsmath and longtable" if r"\begin{longtable}" in body else "amsmath"
+    return f"% Needs {packages}; tables look best with booktabs.\n\\begingroup\n{_PLAIN_RULES}\n{body}\\endgroup\n"
+
+
+def _body(elements: Iterable[Element]) -> str:
+    parts = [r"\allowdisplaybreaks\sloppy"]
+    for element in elements:
+        # A blank line before a display would leave an empty line of text above it.
+        parts += ["\n" if isinstance(element, Display) else "\n\n", _element(element)]
+    return "".join(parts) + "\n\n"
+
+
+def _element(element: Element) -> str:
+    match element:
+        case Title(text, subtitle):
+            below = rf"\smallskip{{\large\itshape {_inline(subtitle)}\par}}" if subtitle else ""
+            return rf"{{\raggedright{{\Large\bfseries {_inline(text)}\par}}{below}}}\nobreak\medskip\hrule\nobreak"
+        case Text(text, heading, kind):
+            opening = rf"\textbf{{\boldmath {_inline(heading)}}}\enspace " if heading else ""
+            space = _KEEP + r"\bigskip" if kind == "section" else r"\medskip" if heading else r"\smallskip"
+            return f"{space}\n\\noindent {opening}{_inline(text)}"
+        case Display(rows):
+            body = aligned_rows(rows, escape_text)
+            if len(rows[0]) == 2:
+                return f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
+            return f"\\begin{{alignat*}}{{{len(rows[0]) // 2}}}\n{body}\n\\end{{alignat*}}"
+        case Tabular():
+            return _table(element)
+        case Answer(boxes):
+            inside = boxes[0] if len(boxes) == 1 else Grid(tuple((box,) for box in boxes))
+            return rf"\nobreak\medskip{{\centering\setlength{{\fboxsep}}{{7pt}}$\boxed{{{_tex(inside)}}}$\par}}\smallskip"
+        case Picture(source, caption):
+            picture = (
+                rf"\includegraphics[width=0.8\linewidth,height=0.38\textheight,keepaspectratio]{{{source}}}"
+            )
+            return f"\\bigskip{{\\centering{picture}\\par\\nobreak\n\\small {_inline(caption)}\\par}}"
+
+
+def _tex(box: Box) -> str:
+    return write_tex(box, escape_text)
+
+
+def _inline(text: Inline) -> str:
+    parts = []
+    for is_text, run in groupby(text, lambda part: isinstance(part, str)):
+        if is_text:
+            parts.append(escape_text("".join(map(str, run))))
+        else:
+            parts.append(" ".join(f"${_tex(box)}$" for box in run if not isinstance(box, str)))
+    return "".join(parts)
+
+
+def _table(table: Tabular) -> str:
+    def line(cells: tuple[Inline, ...]) -> str:
+        return " & ".join(map(_cell, cells, table.columns)) + r" \tabularnewline"
+
+    kinds = "".join(f"p{{{c.width:.2f}em}}" if c.wraps else "r" if c.right else "l" for c in table.columns)
+    head = f"\\toprule\n{line(table.header)}\n\\midrule"
+    rows = "\n".join(map(line, table.rows))
+    caption = f"{_KEEP}\\smallskip\\noindent{{\\itshape {_inline(table.caption)}}}\\par\\nobreak\n" * bool(
+        table.caption
+    )
+    if len(table.rows) <= _LONGEST_UNBROKEN and not any(
+        _is_deep(table, i) for i in range(len(table.columns))
+    ):
+        tabular = f"\\begin{{tabular}}{{{kinds}}}\n{head}\n{rows}\n\\bottomrule\n\\end{{tabular}}"
+        return f"{caption}\\smallskip{{\\centering\n{tabular}\\par}}\\smallskip"
+    return f"{caption}\\begin{{longtable}}{{{kinds}}}\n{head}\\endhead\n\\bottomrule\\endfoot\n{rows}\n\\end{{longtable}}"
+
+
+def _is_deep(table: Tabular, i: int) -> bool:
+    """Whether a column's cells wrap to more lines than are kept on one page."""
+    return sum(PAGE.of_inline(cells[i]) for cells in table.rows) > _LONGEST_UNBROKEN * table.columns[i].width
+
+
+def _cell(text: Inline, column: Column) -> str:
+    ragged = r"\raggedleft" if column.right else r"\raggedright"
+    return rf"{ragged}\hspace{{0pt}}{_inline(text)}" if column.wraps else _inline(text)

@@ -1,0 +1,70 @@
+"""Markdown with `$` mathematics, as Jupyter, VS Code and Colab show it."""
+
+import html
+import re
+from collections.abc import Iterable
+from itertools import groupby
+
+from symrel.render.boxes import Box, Grid, Row
+from symrel.render.page import Answer, Display, Element, Inline, Medium, Picture, Tabular, Text, Title
+from symrel.render.tex import aligned_rows, write_tex
+from symrel.render.text import visible
+from symrel.render.widths import box_width, text_width
+
+NOTEBOOK = Medium(46, box_width, text_width)
+_MOST_ROWS = 30  # of one display; MathJax refuses a very long one
+_SPECIAL = re.compile(r"[`*\[\]#|~]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=^\d)[.)](?= )|(?<=^\d\d)[.)](?= )")
+
+
+def write_markdown(elements: Iterable[Element]) -> str:
+    return "\n\n".join(map(_element, elements)) + "\n"
+
+
+def _element(element: Element) -> str:
+    match element:
+        case Title(text, subtitle):
+            return f"### {_inline(text)}" + (f"\n\n*{_inline(subtitle)}*" if subtitle else "")
+        case Text(text, heading, kind):
+            line = (f"**{_inline(heading, opening=False)}** " if heading else "") + _inline(text)
+            return "> " * (kind == "warning") + line.strip()
+        case Display(rows):
+            parts = (aligned_rows(rows[i : i + _MOST_ROWS]) for i in range(0, len(rows), _MOST_ROWS))
+            return "\n\n".join(f"$$\n\\begin{{aligned}}\n{part}\n\\end{{aligned}}\n$$" for part in parts)
+        case Tabular(columns, header, body, caption):
+            rule = ["--:" if column.right else ":--" for column in columns]
+            lines = [_cells(header), rule, *map(_cells, body)]
+            return f"{_inline(caption)}\n\n" * bool(caption) + "\n".join(
+                f"| {' | '.join(cells)} |" for cells in lines
+            )
+        case Answer(boxes):
+            inside = boxes[0] if len(boxes) == 1 else Grid(tuple((box,) for box in boxes))
+            return f"$$\n\\boxed{{{write_tex(inside)}}}\n$$"
+        case Picture(source, caption):
+            return f"![Figure]({source})\n\n*{_inline(caption)}*"
+
+
+def _cells(cells: tuple[Inline, ...]) -> list[str]:
+    return [_inline(cell, opening=False) for cell in cells]
+
+
+def _inline(text: Inline, *, opening: bool = True) -> str:
+    """`opening` text starts a line, where a dash or a number would start a list."""
+    parts = []
+    for is_text, run in groupby(text, lambda part: isinstance(part, str)):
+        if is_text:
+            lead = "" if opening and not parts else "x"
+            parts.append(_escaped(lead + "".join(map(str, run)))[len(lead) :])
+        else:
+            parts.append(" ".join(_formula(box) for box in run if not isinstance(box, str)))
+    return "".join(parts).strip()
+
+
+def _formula(box: Box) -> str:
+    tex = write_tex(Row((box,))).strip()
+    return f"${tex}{{}}$" if tex.endswith("\\") else f"${tex}$"
+
+
+def _escaped(text: str) -> str:
+    # MathJax reads the page after Markdown has, so a dollar or a backslash is shut in an element of its own.
+    text = _SPECIAL.sub(lambda found: "\0" + found[0], html.escape(visible(text), quote=False))
+    return text.replace("\\", "<span>&#92;</span>").replace("$", "<span>&#36;</span>").replace("\0", "\\")

@@ -1,0 +1,193 @@
+"""From a formula to boxes: where brackets, multiplication signs and fraction bars go."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from symrel.model.expression import Expr, Name, Number, Op, Quantity, leaves
+from symrel.model.functions import spelled_out
+from symrel.render import boxes as b
+from symrel.render.boxes import Box, Fenced, Scripts, Sign, Word, joined, row
+from symrel.render.figures import SIGNIFICANT, figures_of
+from symrel.render.symbols import GREEK, marks, scripted, symbol
+
+# How tightly a box holds together. A number with a power of ten is as loose as a slash.
+_LOGIC, _RELATION, _SUM, _NEGATIVE, _SLASH, _PRODUCT, _FRACTION, _POWER, _ATOM = range(9)
+_RELATIONS = {"<": "<", "<=": "≤", ">": ">", ">=": "≥", "=": "=", "==": "=", "!=": "≠"}
+_CONSTANTS = {"pi": Word("π", "italic"), "infinity": Word("∞"), "euler_gamma": symbol(Name("gamma_Euler"))}
+_FUNCTIONS: dict[str, Box] = {
+    "log10": Scripts(Word("log"), Word("10", "number")),
+    "Phi_inv": Scripts(Word("Φ"), None, Word("−1")),
+    "phi": Word("φ", "italic"),
+    "polygamma": Word("ψ", "italic"),
+    **{name: Word(f"arc{name[1:]}") for name in ("asin", "acos", "atan")},
+    **{"gamma_cdf": Word("P", "italic"), "gamma_sf": Word("Q", "italic")},
+}
+_Set = tuple[Box, int]
+
+
+@dataclass(frozen=True)
+class Notation:
+    significant: int = SIGNIFICANT
+    plain: bool = False  # for a terminal, where nothing can be stacked
+    slashed: bool = False  # a/b, as in a sentence, an exponent or another fraction
+
+    def box(self, expr: Expr) -> Box:
+        return self._set(spelled_out(expr))[0]
+
+    @property
+    def inline(self) -> Notation:
+        return replace(self, slashed=True)
+
+    def _within(self, expr: Expr, least: int, *, leading: bool = False) -> Box:
+        """Bracketed if it is looser than `least`. A minus sign needs no bracket where it leads."""
+        box, level = self._set(expr, leading=leading)
+        return box if level >= least or (leading and level == _NEGATIVE) else Fenced(box)
+
+    def _set(self, expr: Expr, *, leading: bool = True) -> _Set:
+        if isinstance(expr, Number):
+            return self._number(expr)
+        if isinstance(expr, Quantity) and expr.kind == "d":
+            return self._slope(expr)
+        if isinstance(expr, Name | Quantity):
+            box = symbol(expr)
+            return box, _POWER if isinstance(box, Scripts) and box.above else _ATOM
+        assert isinstance(expr, Op)
+        name, args = expr.name, expr.args
+        match name:
+            case "sum":
+                first = self._within(args[0], _SLASH, leading=True)
+                return row(first, *(part for arg in args[1:] for part in self._term(arg))), _SUM
+            case "neg":
+                return row(b.NEGATIVE, self._within(args[0], _SLASH)), _NEGATIVE
+            case "product":
+                return self._product(args, leading)
+            case "quotient":
+                return self._quotient(args[0], args[1], leading)
+            case "power":
+                base = self._within(args[0], _ATOM)
+                return scripted(base, [], [self.inline._set(args[1])[0]]), _POWER
+            case "sqrt":
+                return b.Root(self._set(args[0])[0]), _POWER
+            case "abs":
+                return Fenced(self._set(args[0])[0], "|", "|"), _ATOM
+            case "piecewise":
+                return self._cases(args), _ATOM if self.plain or self.slashed else _SUM
+            case "and" | "or":
+                between = row(b.SPACE, Word(name), b.SPACE)
+                return joined(between, (self._within(arg, _RELATION) for arg in args)), _LOGIC
+            case "derivative" | "integral" | "root":
+                return self._calculus(name, args)
+        if name in _RELATIONS:
+            sides = (self._within(arg, _SUM) for arg in args)
+            return joined(Sign(_RELATIONS[name], "relation"), sides), _RELATION
+        return self._call(name, args) if args else (_CONSTANTS.get(name, Word(name)), _ATOM)
+
+    def _number(self, number: Number) -> _Set:
+        figures = figures_of(number, self.significant)
+        box: Box
+        if figures is None:
+            top, bottom = (Word(str(Decimal(abs(n))), "number") for n in number.value.as_integer_ratio())
+            box, level = self._over(top, bottom)
+        elif figures.power is None:
+            box, level = Word(figures.digits, "number"), _ATOM
+        else:
+            power = Word(str(figures.power).replace("-", "−"), "number")
+            box, level = (
+                row(Word(figures.digits, "number"), b.CROSS, Scripts(Word("10", "number"), None, power)),
+                _SLASH,
+            )
+        return (row(b.NEGATIVE, box), _NEGATIVE) if number.value < 0 else (box, level)
+
+    def _term(self, expr: Expr) -> tuple[Box, Box]:
+        if isinstance(expr, Op) and expr.name == "neg":
+            return b.MINUS, self._within(expr.args[0], _SLASH)
+        return b.PLUS, self._within(expr, _SLASH)
+
+    def _product(self, factors: tuple[Expr, ...], leading: bool) -> _Set:
+        head = factors[0]
+        leading = leading and not (isinstance(head, Number) and self._has_power(head))
+        items = [self._within(head, _PRODUCT, leading=leading)]
+        for factor in factors[1:]:
+            box = self._within(factor, _PRODUCT)
+            items += [self._times(items[-1], box, factor), box]
+        return row(*items), _NEGATIVE if _is_signed(items[0]) else _PRODUCT
+
+    def _has_power(self, number: Number) -> bool:
+        figures = figures_of(number, self.significant)
+        return figures is None or figures.power is not None
+
+    def _times(self, left: Box, right: Box, factor: Expr) -> Sign:
+        before, after = b.first_word(left), b.first_word(right)
+        numerical = not leaves(factor) and factor != Op("pi") and not isinstance(right, b.Root)
+        if numerical or isinstance(right, b.Over) or (after and after.style == "number"):
+            return b.DOT
+        if self.plain:
+            return b.BESIDE if before and before.style == "number" and isinstance(right, Fenced) else b.THIN
+        words = [word for word in (before, after) if word and word.style != "number"]
+        return b.THIN if isinstance(left, b.Root) or any(len(w.text) > 1 for w in words) else b.BESIDE
+
+    def _quotient(self, top: Expr, bottom: Expr, leading: bool) -> _Set:
+        if not (self.plain or self.slashed):
+            return b.Over(self.inline._set(top)[0], self.inline._set(bottom)[0]), _FRACTION
+        above = self._within(top, _PRODUCT, leading=leading)
+        return row(above, b.SLASH, self._within(bottom, _POWER)), _NEGATIVE if _is_signed(above) else _SLASH
+
+    def _over(self, top: Box, bottom: Box) -> _Set:
+        return (
+            (row(top, b.SLASH, bottom), _SLASH)
+            if self.plain or self.slashed
+            else (b.Over(top, bottom), _FRACTION)
+        )
+
+    def _slope(self, key: Quantity) -> _Set:
+        top, bottom = (row(Word("∂"), symbol(Name(of) if isinstance(of, str) else of)) for of in key.of)
+        box, level = self._over(top, bottom)
+        return (scripted(Fenced(box), [], marks(key)), _POWER) if marks(key) else (box, level)
+
+    def _calculus(self, name: str, args: tuple[Expr, ...]) -> _Set:
+        body, variable = args[0], self._set(args[1])[0]
+        if name == "root":
+            equation = row(variable, Sign(":", "relation"), self._set(body)[0], b.EQUALS, Word("0", "number"))
+            return Fenced(equation, "{", "}"), _ATOM
+        if name == "integral":
+            sign = Scripts(Word("∫"), *(self.inline._set(limit)[0] for limit in args[2:]))
+            return row(sign, b.THIN, self._within(body, _SLASH), b.THIN, Word("d"), variable), _SLASH
+        if isinstance(body, Name | Quantity):
+            return self._over(row(Word("∂"), self._within(body, _POWER)), row(Word("∂"), variable))
+        return row(self._over(Word("∂"), row(Word("∂"), variable))[0], Fenced(self._set(body)[0])), _SLASH
+
+    def _cases(self, args: tuple[Expr, ...]) -> Box:
+        cases = [
+            (
+                self.inline._set(value)[0],
+                Word("otherwise")
+                if test == Op("true")
+                else row(Word("if"), b.SPACE, self.inline._set(test)[0]),
+            )
+            for value, test in zip(args[::2], args[1::2], strict=True)
+        ]
+        if self.plain or self.slashed:
+            return Fenced(
+                joined(Sign(";", "comma"), (row(value, b.SPACE, test) for value, test in cases)), "{", "}"
+            )
+        return Fenced(b.Grid(tuple(cases)), "{", "")
+
+    def _call(self, name: str, args: tuple[Expr, ...]) -> _Set:
+        if name == "gamma_from_z":
+            inverse = Scripts(_FUNCTIONS["gamma_cdf"], None, Word("−1"))
+            return self._applied(inverse, args[0], Op("Phi", args[1:]))
+        if name in ("beta_cdf", "beta_from_z"):
+            shapes = joined(Word(","), (self.inline._set(arg)[0] for arg in args[:2]))
+            if name == "beta_cdf":
+                return self._applied(Scripts(Word("I", "italic"), shapes), args[2])
+            return self._applied(Scripts(Word("I", "italic"), shapes, Word("−1")), Op("Phi", args[2:]))
+        return self._applied(_FUNCTIONS.get(name) or Word(GREEK.get(name, name)), *args)
+
+    def _applied(self, function: Box, *args: Expr) -> _Set:
+        return row(function, Fenced(joined(b.COMMA, (self._set(arg)[0] for arg in args)))), _POWER
+
+
+def _is_signed(box: Box) -> bool:
+    return _is_signed(box.items[0]) if isinstance(box, b.Row) and box.items else box == b.NEGATIVE

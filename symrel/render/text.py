@@ -1,0 +1,126 @@
+"""Plain Unicode text, for a terminal."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Iterable
+from itertools import zip_longest
+
+from symrel.render.boxes import Accented, Box, Fenced, Root, Row, Scripts, Sign, Word
+from symrel.render.page import Answer, Display, Element, Inline, Medium, Tabular, Text, Title
+
+_COLUMNS = 88
+_INDENT = "   "
+_RAISED = dict(zip("0123456789+−()eT*′", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵉᵀ*′", strict=True))
+_SIGNS = {"·": "·", "×": "×", "\u2009": " ", "\u2003": "  ", ",": ", ", ";": "; "}
+_GLUE = "\ue000"  # stands for a space inside a formula while a paragraph is wrapped
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def write_plain(box: Box) -> str:
+    match box:
+        case Word(text):
+            return visible(text)
+        case Sign(text, role):
+            return _SIGNS.get(text) or (f" {text} " if role in ("binary", "relation") else text)
+        case Row(items):
+            return "".join(map(write_plain, items))
+        case Root(body):
+            return "√" + write_plain(body if isinstance(body, Word) else Fenced(body))
+        case Accented(body, accent):
+            return unicodedata.normalize("NFC", write_plain(body) + accent)
+        case Fenced(body, left, right):
+            return left + write_plain(body) + right
+        case Scripts(base, below, above):
+            upper = write_plain(above) if above else ""
+            primes, upper = "′" * upper.count("′"), upper.replace("′", "")
+            lower = f"_{write_plain(below).replace(' ', '')}" if below else ""
+            return write_plain(base) + primes + lower + _raised(upper)
+    raise AssertionError(f"{type(box).__name__} is never made for plain text")
+
+
+def visible(text: str) -> str:
+    """On one line, and with no control character for a terminal to obey."""
+    return _CONTROLS.sub(lambda found: " " if found[0].isspace() else f"[U+{ord(found[0]):04X}]", text)
+
+
+def _raised(text: str) -> str:
+    if all(character in _RAISED for character in text):
+        return "".join(_RAISED[character] for character in text)
+    return f"^{text}" if re.fullmatch(r"[\d.]+|\w", text) else f"^({text})"
+
+
+def _length(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text
+    )
+
+
+TERMINAL = Medium(_COLUMNS, lambda box: _length(write_plain(box)), _length, em=2, plain=True)
+
+
+def write_text(elements: Iterable[Element]) -> str:
+    return "\n\n".join(
+        "\n".join(line.rstrip() for line in lines) for lines in map(_element, elements) if lines
+    )
+
+
+def _element(element: Element) -> list[str]:
+    match element:
+        case Title(text, subtitle):
+            lines = _wrapped(text, _COLUMNS) + _wrapped(subtitle, _COLUMNS)
+            return [*lines, "=" * max(map(_length, lines), default=0)]
+        case Text(text, heading, "paragraph"):
+            return [_INDENT + line for line in _wrapped(text, _COLUMNS - len(_INDENT))]
+        case Text(text, heading):
+            lines = _wrapped((*heading, " ", *text), _COLUMNS - len(_INDENT))
+            return [_INDENT * bool(i) + line for i, line in enumerate(lines)]
+        case Display(rows):
+            return _display([list(map(write_plain, cells)) for cells in rows])
+        case Tabular():
+            return _table(element)
+        case Answer(boxes):
+            lines = list(map(write_plain, boxes))
+            width = max(map(_length, lines))
+            framed = (f"│ {_padded(line, width)} │" for line in lines)
+            return [_INDENT + line for line in (f"┌─{'─' * width}─┐", *framed, f"└─{'─' * width}─┘")]
+    return []
+
+
+def _wrapped(text: Inline, width: int) -> list[str]:
+    joined = "".join(
+        visible(part) if isinstance(part, str) else write_plain(part).replace(" ", _GLUE) for part in text
+    )
+    lines = textwrap.wrap(joined.strip(), max(1, width), break_on_hyphens=False)
+    return [line.replace(_GLUE, " ") for line in lines]
+
+
+def _padded(text: str, width: int, right: bool = False) -> str:
+    space = " " * (width - _length(text))
+    return space + text if right else text + space
+
+
+def _display(rows: list[list[str]]) -> list[str]:
+    widths = [max(map(_length, column)) for column in zip_longest(*rows, fillvalue="")]
+    return [
+        _INDENT
+        + "".join(_padded(cell, widths[i], i % 2 == 0) + "     " * (i % 2) for i, cell in enumerate(cells))
+        for cells in rows
+    ]
+
+
+def _table(table: Tabular) -> list[str]:
+    widths = [int(column.width) for column in table.columns]
+
+    def lines(cells: tuple[Inline, ...]) -> list[str]:
+        return [
+            "  ".join(map(_padded, parts, widths, (column.right for column in table.columns)))
+            for parts in zip_longest(*map(_wrapped, cells, widths), fillvalue="")
+        ]
+
+    rule = "  ".join("─" * width for width in widths)
+    body = [*lines(table.header), rule, *(line for cells in table.rows for line in lines(cells))]
+    indent = _INDENT if len(rule) + len(_INDENT) <= _COLUMNS else ""
+    return [indent + line for line in (*_wrapped(table.caption, _COLUMNS - len(indent)), *body)]

@@ -1,0 +1,141 @@
+"""The links of `symbol = formula = numbers put in = value`.
+
+The numbers put in are what a reader keys into a calculator, so they carry as many figures as it takes to
+arrive at the value shown.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import mpmath as mp
+
+from symrel.derivation.step import Step
+from symrel.errors import SolveError
+from symrel.model.evaluation import evaluate
+from symrel.model.expression import Expr, Leaf, Number, Op, leaves, substitute, walk
+from symrel.model.functions import spelled_out
+from symrel.render.figures import rounded
+
+_MOST_EXTRA = 30  # figures; a line that needs more is left out
+_LONGEST_SUM = 12  # terms; a longer one is worked in a table
+_SPARE = 40  # digits of the imagined calculator beyond those shown
+
+
+@dataclass(frozen=True)
+class Term:
+    formula: Expr
+    numbers: Expr | None
+    value: Number
+
+
+@dataclass(frozen=True)
+class LongSum:
+    """A step whose sum is worked term by term. Its formula has `total` in place of that sum."""
+
+    terms: tuple[Term, ...]
+    total: Number
+    formula: Expr
+    numbers: Expr
+
+
+def value_of(step: Step, significant: int) -> Expr:
+    """The result as it is shown, with no figure that isn't known to be right."""
+    if step.number is None or _is_typed(step):
+        return step.result
+    with mp.workdps(significant + _SPARE):
+        error = abs(step.number - step.shadow)
+        sound = int(-mp.log10(error / abs(step.number))) if error and step.number else significant
+        return rounded(step.number, max(1, min(significant, sound))).number
+
+
+def numbers_put_in(step: Step, significant: int) -> Expr | None:
+    """The formula in numbers, or None if there is none that gives the value shown."""
+    if step.written is None or step.number is None or step.role not in ("derived", "start"):
+        return None
+    with mp.workdps(significant + _SPARE + _MOST_EXTRA):
+        return _in_numbers(spelled_out(step.written), step.inputs, step.number, significant, significant)
+
+
+def long_sum(step: Step, total: Leaf, significant: int) -> LongSum | None:
+    """The step's working as a table, if it has a sum too long to read as a line."""
+    if step.written is None or not step.number or step.role != "derived":
+        return None
+    formula = spelled_out(step.written)
+    operations = [part for part in walk(formula) if isinstance(part, Op)]
+    sums = [part for part in operations if part.name == "sum" and len(part.args) > _LONGEST_SUM]
+    if len(sums) != 1 or any(
+        part.name in ("root", "piecewise", "integral", "derivative") for part in operations
+    ):
+        return None
+    outer = _replaced(formula, sums[0], total)
+    with mp.workdps(significant + _SPARE + 2 * _MOST_EXTRA):
+        values = {key: each.number for key, each in step.inputs.items()}
+        exact = [evaluate(term, values) for term in sums[0].args]
+        for figures in range(significant, significant + _MOST_EXTRA):
+            shown = [rounded(value, figures).number for value in exact]
+            added = mp.fsum(each.value for each in shown)
+            numbers = substitute(
+                _rounded(outer, step.inputs, figures), {total: rounded(added, figures).number}
+            )
+            if _gives(numbers, step.number, significant):
+                terms = (
+                    Term(term, _in_numbers(term, step.inputs, value, figures, significant), number)
+                    for term, value, number in zip(sums[0].args, exact, shown, strict=True)
+                )
+                return LongSum(tuple(terms), rounded(added, figures).number, outer, numbers)
+    return None
+
+
+def _is_typed(step: Step) -> bool:
+    written = step.written
+    return step.role in ("given", "start") and written is not None and not leaves(written)
+
+
+def _in_numbers(
+    formula: Expr, inputs: Mapping[Leaf, Step], value: mp.mpf, significant: int, least: int
+) -> Expr | None:
+    before = None
+    for figures in range(least, significant + _MOST_EXTRA):
+        numbers = _rounded(formula, inputs, figures)
+        if _gives(numbers, value, significant):
+            return numbers
+        if numbers == before and figures > significant + 8:
+            break
+        before = numbers
+    return None
+
+
+def _rounded(formula: Expr, inputs: Mapping[Leaf, Step], figures: int) -> Expr:
+    def put(expr: Expr) -> Expr:
+        if isinstance(expr, Op):
+            return Op(expr.name, tuple(map(put, expr.args)))
+        if isinstance(expr, Number) and not expr.is_exact and not expr.text:
+            return rounded(expr.value, figures).number
+        return expr
+
+    used = (key for key in leaves(formula) if key in inputs)
+    return substitute(put(formula), {key: _input(inputs[key], figures) for key in used})
+
+
+def _input(step: Step, figures: int) -> Expr:
+    return step.result if _is_typed(step) else rounded(step.number, figures).number
+
+
+def _gives(numbers: Expr, value: mp.mpf, significant: int) -> bool:
+    try:
+        keyed = evaluate(numbers, {})
+    except (SolveError, KeyError):
+        return False
+    if not value or not mp.isfinite(value):
+        return keyed == value or abs(keyed) < mp.eps * 10**10
+    shown = rounded(value, significant)
+    place = mp.mpf(10) ** (mp.floor(mp.log10(abs(shown.number.value)) + mp.eps * 1000) + 1 - significant)
+    return abs(keyed - shown.number.value) < 0.99 * min(place, shown.last_place)
+
+
+def _replaced(expr: Expr, old: Expr, new: Expr) -> Expr:
+    if expr is old:
+        return new
+    return (
+        Op(expr.name, tuple(_replaced(arg, old, new) for arg in expr.args)) if isinstance(expr, Op) else expr
+    )
