@@ -1,28 +1,112 @@
 """Structural reliability worked out step by step, from an exact limit state."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symrel.errors import InputError, SolveError, SymrelError
 from symrel.model.display import Presented
-from symrel.model.problem import Problem
+from symrel.model.functions import deferred
+from symrel.render import Displayable
 
+if TYPE_CHECKING:
+    from symrel import plots as plot
+    from symrel.checking.algebra import check_derivation
+    from symrel.checking.calculation import check
+    from symrel.exercise_sets import exercises
+    from symrel.files import example, load
+    from symrel.methods.compare import compare
+    from symrel.methods.conversion import beta_from_pf, pf_from_beta
+    from symrel.methods.cornell import cornell
+    from symrel.methods.design import design
+    from symrel.methods.form import form
+    from symrel.methods.hasofer_lind import hasofer_lind
+    from symrel.methods.importance_sampling import importance_sampling
+    from symrel.methods.integrate import integrate
+    from symrel.methods.monte_carlo import monte_carlo
+    from symrel.methods.mvfosm import mvfosm
+    from symrel.methods.partial_factors import partial_factors
+    from symrel.methods.prove import prove
+    from symrel.methods.rackwitz_fiessler import rackwitz_fiessler
+    from symrel.methods.rosenblueth import rosenblueth
+    from symrel.methods.safety_factor import safety_factor
+    from symrel.methods.sensitivities import sensitivities
+    from symrel.methods.sorm import sorm
+    from symrel.methods.sweep import sweep
+    from symrel.model.problem import Problem
+    from symrel.model.variables import (
+        Beta,
+        Exponential,
+        Frechet,
+        Gamma,
+        Gumbel,
+        GumbelMin,
+        Lognormal,
+        Moments,
+        Normal,
+        Rayleigh,
+        Triangular,
+        Uniform,
+        Weibull,
+    )
+    from symrel.solution import Solution
+
+__all__ = [
+    "Beta",
+    "Exponential",
+    "Frechet",
+    "Gamma",
+    "Gumbel",
+    "GumbelMin",
+    "InputError",
+    "Lognormal",
+    "Moments",
+    "Normal",
+    "Problem",
+    "Rayleigh",
+    "Solution",
+    "SolveError",
+    "SymrelError",
+    "Triangular",
+    "Uniform",
+    "Weibull",
+    "beta_from_pf",
+    "check",
+    "check_derivation",
+    "compare",
+    "cornell",
+    "design",
+    "example",
+    "exercises",
+    "form",
+    "hasofer_lind",
+    "importance_sampling",
+    "integrate",
+    "load",
+    "monte_carlo",
+    "mvfosm",
+    "partial_factors",
+    "pf_from_beta",
+    "plot",
+    "prove",
+    "rackwitz_fiessler",
+    "rosenblueth",
+    "safety_factor",
+    "sensitivities",
+    "sorm",
+    "sweep",
+]
+
+# Names are imported on first use, so that numpy and matplotlib cost nothing until they are needed.
+# Families are found in model.variables and methods in their own modules; the rest live here.
 _HOMES = {
-    **dict.fromkeys(
-        ["Moments", "Normal", "Lognormal", "Gumbel", "GumbelMin", "Frechet", "Weibull", "Gamma", "Exponential", "Rayleigh", "Uniform", "Triangular", "Beta"],
-        "model.variables",
-    ),
-    **{
-        name: f"methods.{name}"
-        for name in ["cornell", "safety_factor", "mvfosm", "rosenblueth", "hasofer_lind", "rackwitz_fiessler", "form", "sorm", "integrate", "monte_carlo", "importance_sampling", "compare", "sensitivities", "partial_factors", "design", "sweep", "prove"]
-    },
+    "Problem": "model.problem",
+    "Solution": "solution",
     "beta_from_pf": "methods.conversion",
     "pf_from_beta": "methods.conversion",
-    "Solution": "solution",
     "check": "checking.calculation",
     "check_derivation": "checking.algebra",
-    "load": "files",
     "example": "files",
+    "load": "files",
     "exercises": "exercise_sets",
     "load_ipython_extension": "magics",
 }
@@ -31,15 +115,18 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name == "plot":
         return import_module("symrel.plots")
-    if name not in _HOMES:
+    if name not in __all__ and name not in _HOMES:
         raise AttributeError(f"module 'symrel' has no attribute '{name}'")
-    return getattr(import_module(f"symrel.{_HOMES[name]}"), name)
+    home = _HOMES.get(name) or ("model.variables" if name[0].isupper() else f"methods.{name}")
+    globals()[name] = getattr(import_module(f"symrel.{home}"), name)
+    return globals()[name]
 
 
-def _present(subject: Any) -> Any:
-    from symrel.render import present
-
-    return present(subject)
+def __dir__() -> list[str]:
+    return __all__
 
 
-Presented.presenter = _present
+# The lower layers show and draw themselves through these hooks, and so import nothing above them.
+Presented.presenter = deferred("symrel.render", "present")
+Presented.plotter = deferred("symrel.plots", "sweep")
+Displayable.illustrator = deferred("symrel.plots", "illustrations")

@@ -146,7 +146,7 @@ class Solution(Displayable):
             "title": self.problem.title,
             "method": self.method,
             "digits": self.digits,
-            **{name: self._plain(getattr(self, name, None)) for name in names},
+            **{name: as_data(getattr(self, name, None), self.digits) for name in names},
             "warnings": list(self.warnings),
         }
 
@@ -170,19 +170,6 @@ class Solution(Displayable):
             return self._resolve(value())
         return value
 
-    def _plain(self, value: Any) -> Any:
-        if is_dataclass(value):
-            value = vars(value)
-        if isinstance(value, Mapping):
-            return {key: self._plain(item) for key, item in value.items()}
-        if isinstance(value, tuple):
-            return [self._plain(item) for item in value]
-        if isinstance(value, sp.Basic):
-            if value.is_number and not isinstance(value, sp.Float):
-                value = value.evalf(self.digits + 10).evalf(self.digits)
-            return sp.sstr(value, full_prec=True, min=-5)
-        return value
-
     def _same(self, first: Any, second: Any) -> bool:
         if isinstance(first, Mapping):
             return all(self._same(item, second[str(key)]) for key, item in first.items())
@@ -199,3 +186,18 @@ def worked(solution: Solution) -> Solution:
     """Build the steps now, for a method whose steps are its calculation and may refuse the problem."""
     solution._work  # noqa: B018
     return solution
+
+
+def as_data(value: Any, digits: int) -> Any:
+    """A result as plain JSON data, with numbers as decimal strings."""
+    if is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, Mapping):
+        return {key: as_data(item, digits) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [as_data(item, digits) for item in value]
+    if isinstance(value, sp.Basic):
+        if value.is_number and not isinstance(value, sp.Float):
+            value = value.evalf(digits + 10).evalf(digits)
+        return sp.sstr(value, full_prec=True, min=-5)
+    return value

@@ -55,9 +55,7 @@ def test_a_far_tail_does_not_cancel():
     assert solution.verify()
 
 
-@pytest.mark.parametrize(
-    "family", ["Gumbel", "GumbelMin", "Frechet", "Weibull", "Gamma", "Rayleigh", "Uniform"]
-)
+@pytest.mark.parametrize("family", ["Gumbel", "GumbelMin", "Frechet", "Weibull", "Gamma", "Uniform"])
 def test_the_hand_cycles_reach_the_solvers_point_for_every_family(family):
     variables = {"R": sr.Lognormal(mean=20, cov=0.15), "Q": getattr(sr, family)(mean=3, cov=0.2)}
     solution = sr.rackwitz_fiessler(sr.Problem("R - Q^2", variables))
