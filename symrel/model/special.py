@@ -11,16 +11,17 @@ from symrel.model import normal
 _GUARD_BITS = 40
 
 
+def ln_normal_cdf_ball(z: Any) -> Any:
+    tail = (abs(z) / type(z)(2).sqrt()).erfc() / 2
+    return (-tail).log1p() if z > 0 else tail.log()
+
+
 def ln_normal_cdf(z: mp.mpf) -> mp.mpf:
-    with mp.extraprec(10):
-        value = mp.log1p(-normal.cdf(-z)) if z > 0 else mp.log(normal.cdf(z))
-    return +value
+    return _by_balls(ln_normal_cdf_ball, z)
 
 
 def ln_ln_normal_cdf(z: mp.mpf) -> mp.mpf:
-    with mp.extraprec(10):
-        value = mp.log(-ln_normal_cdf(z))
-    return +value
+    return _by_balls(lambda z: (-ln_normal_cdf_ball(z)).log(), z)
 
 
 def normal_quantile_of_ln(y: mp.mpf) -> mp.mpf:
@@ -94,7 +95,16 @@ def beta_ball(q: Any, r: Any, x: Any, rest: Any) -> Any:
 
 def _beta_series(q: Any, r: Any, x: Any, rest: Any) -> Any:
     front = (q * x.log() + r * rest.log() + (q + r).lgamma() - (q + 1).lgamma() - r.lgamma()).exp()
-    return front * x.hypgeom_2f1(q + r, 1, q + 1)
+    if not (q + r > 300 and 0 < x < 0.99 and r > 1):
+        return front * x.hypgeom_2f1(q + r, 1, q + 1)
+    from flint import arb, ctx
+
+    # For large shapes flint's choice of method is very slow. The ratio of the terms falls steadily.
+    total, term, n, small = arb(0), arb(1), 0, arb(2) ** -ctx.prec
+    while term > small * total:
+        total, ratio = total + term, x * (q + r + n) / (q + 1 + n)
+        term, n = term * ratio, n + 1
+    return front * (total + (term / (1 - ratio)).union(arb(0)))
 
 
 def beta_to_z(q: mp.mpf, r: mp.mpf, x: mp.mpf) -> mp.mpf:
