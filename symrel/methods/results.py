@@ -1,0 +1,118 @@
+"""What the design tools share: a solution's graph carried further, and results that map names to values."""
+
+from copy import copy
+from typing import Any
+
+import mpmath as mp
+import sympy as sp
+
+from symrel.derivation.data import data_section
+from symrel.derivation.document import Cell, Document
+from symrel.derivation.graph import Derivation
+from symrel.derivation.prose import Prose
+from symrel.derivation.verification import verify
+from symrel.errors import InputError
+from symrel.model.by_name import ByName
+from symrel.model.exact import from_sympy
+from symrel.model.expression import Number, Quantity, quantity
+from symrel.model.problem import Problem
+from symrel.render import Displayable
+from symrel.solution import Solution, as_data
+
+SIMULATIONS = ("monte_carlo", "importance_sampling")
+_FROM_MOMENTS = ("cornell", "mvfosm", "rosenblueth", "hasofer_lind")
+_TITLES = {
+    "cornell": "Cornell",
+    "safety_factor": "Safety factor",
+    "mvfosm": "MVFOSM",
+    "rosenblueth": "Rosenblueth",
+    "hasofer_lind": "Hasofer-Lind",
+    "rackwitz_fiessler": "Rackwitz-Fiessler",
+    "form": "FORM",
+    "sorm": "SORM",
+    "integrate": "Integration",
+    "monte_carlo": "Monte Carlo",
+    "importance_sampling": "Importance sampling",
+}
+
+
+def title_of(method: str) -> str:
+    return _TITLES.get(method, method)
+
+
+def model_of(solution: Solution) -> str:
+    """The joint distribution that the method assumed, as `StandardSpace` names it."""
+    if solution.method == "safety_factor":
+        return "moments" if str(quantity("a", solution.problem.names[0])) in solution else "nataf"
+    return model_for(solution.method)
+
+
+def model_for(method: str) -> str:
+    return "moments" if method in _FROM_MOMENTS else "marginals" if method == "rackwitz_fiessler" else "nataf"
+
+
+def headings(problem: Problem, heading: str) -> tuple[str, str]:
+    """A document's title and subtitle."""
+    return (problem.title, heading) if problem.title else (heading, "")
+
+
+def plain(text: Prose) -> str:
+    return "".join(map(str, text))
+
+
+def as_cell(value: sp.Expr) -> Cell:
+    """A result in a table, where a number is shown rounded."""
+    if not value.is_number:
+        return from_sympy(value)
+    with mp.workprec(53):
+        return "none" if value is sp.nan else Number(mp.mpf(value.evalf(20)))
+
+
+def check_solution(tool: str, solution: Any) -> None:
+    if not isinstance(solution, Solution):
+        raise InputError(
+            f"{tool} takes a solution, not a {type(solution).__name__}. Use {tool}(form(problem))."
+        )
+
+
+def continued(solution: Solution) -> Derivation:
+    """A derivation that shows only the problem so far, and may use any of the solution's steps."""
+    work = copy(solution._work)
+    work.steps, work.sections = dict(work.steps), [data_section(solution.problem)]
+    work.conditions, work.warnings, work.results, work.fields = [], [], [], {}
+    return work
+
+
+class WorkedValues(Displayable, ByName[sp.Expr]):
+    """Values by name, with the steps that lead to them from a solution."""
+
+    def __init__(self, solution: Solution, heading: str, work: Derivation, keys: dict[str, Quantity]) -> None:
+        ByName.__init__(self, {name: work[key].value for name, key in keys.items()})
+        self.solution, self._heading, self._work = solution, heading, work
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(plain, self._work.warnings))
+
+    def verify(self) -> bool:
+        """Re-evaluate every step; raise `SolveError` if one fails."""
+        verify(self._work)
+        return True
+
+    def _as_data(self, **fields: Any) -> dict[str, Any]:
+        solution = self.solution
+        head = {"title": solution.problem.title, "method": solution.method, "digits": solution.digits}
+        return {
+            **head,
+            **as_data({"beta": solution.beta, **fields}, solution.digits),
+            "warnings": list(self.warnings),
+        }
+
+    def _document(self) -> Document:
+        work = self._work
+        return Document(
+            *headings(self.solution.problem, self._heading),
+            tuple(work.sections),
+            tuple(work.results),
+            tuple(work.warnings),
+        )

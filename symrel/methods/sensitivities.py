@@ -1,0 +1,120 @@
+"""How the index changes with each mean, standard deviation and constant."""
+
+from typing import Any
+
+import sympy as sp
+
+from symrel.derivation.document import Cell, Table
+from symrel.derivation.graph import Derivation
+from symrel.derivation.prose import prose
+from symrel.errors import InputError
+from symrel.methods.rates.chain_rule import define_by_chain_rule
+from symrel.methods.rates.design_point import define_at_design_point
+from symrel.methods.rates.differences import define_by_differences, rate_of
+from symrel.methods.results import SIMULATIONS, WorkedValues, check_solution, continued, title_of
+from symrel.methods.steps.linear import BETA
+from symrel.model.definition import Definition
+from symrel.model.expression import Leaf, Name, Number, Quantity, quantity
+from symrel.model.problem import Problem
+from symrel.solution import Solution
+
+_CLOSED_FORMS = ("cornell", "safety_factor", "mvfosm", "rosenblueth")
+
+
+class Sensitivities(WorkedValues):
+    """∂β/∂θ by the name of θ: "mu_R", "sigma_R" or a constant's."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON data, with numbers as decimal strings."""
+        return self._as_data(sensitivities=dict(self))
+
+
+def sensitivities(solution: Solution) -> Sensitivities:
+    """∂β/∂θ for each mean, standard deviation and constant, right to the solution's digits.
+
+    Each holds all the other means, standard deviations, correlation coefficients and constants fixed,
+    however the variables were given. The closed-form methods give exact values, or formulas.
+
+    >>> import symrel as sr
+    >>> margin = sr.Problem("R - S", {"R": sr.Normal(mean=20, std=3), "S": sr.Normal(mean=10, cov=0.4)})
+    >>> rates = sr.sensitivities(sr.cornell(margin))
+    >>> rates["mu_S"], rates["sigma_S"]
+    (-1/5, -8/25)
+    """
+    check_solution("sensitivities", solution)
+    if solution.method in SIMULATIONS:
+        raise InputError(
+            "A simulated index is a count of failures and has no derivatives. Use form or integrate."
+        )
+    problem, work = solution.problem, continued(solution)
+    moments: list[Leaf] = [quantity(kind, x) for x in problem.names for kind in ("mu", "sigma")]
+    constants: list[Leaf] = [Name(name) for name in problem.constants]
+    if clash := set(map(str, moments)) & set(map(str, constants)):
+        raise InputError(f"The constant {min(clash)} has the name of a variable's moment. Rename it.")
+
+    in_data = [key for key in constants if _sets_data(problem, key)]
+    in_g = [key for key in constants if key not in in_data]
+    if solution.method in _CLOSED_FORMS:
+        define_by_chain_rule(work, solution, moments + in_g)
+    elif hasattr(solution, "design_point"):
+        define_at_design_point(work, solution, in_g)
+    else:
+        define_by_differences(work, solution, moments + in_g)
+    for key in in_data:
+        work.steps.pop(rate_of(key), None)  # if it is there, it counts only the route through g
+        work.warnings.append(
+            prose("The variables' data depend on {}, and its derivative counts that too.", key)
+        )
+    if in_data:
+        define_by_differences(work, solution, in_data)
+
+    fixed = "means, standard deviations" + ", correlation coefficients" * bool(problem.correlated_pairs)
+    work.section("Sensitivities", f"Each holds the other {fixed} and constants fixed.")
+    work.show(_table(work, moments + constants))
+    for name, variable in problem.variables.items():
+        if variable.family in ("exponential", "rayleigh") and solution.method not in (
+            *_CLOSED_FORMS,
+            "hasofer_lind",
+        ):
+            work.warnings.append(
+                f"One moment of {name} can change without the other only if its lower bound moves too."
+            )
+    if solution.method == "sorm":
+        work.warnings.append(
+            prose("These are derivatives of the distance {}, and leave out the curvatures.", BETA)
+        )
+    keys = {str(key): rate_of(key) for key in moments + constants}
+    return Sensitivities(solution, f"Sensitivities of the index ({title_of(solution.method)})", work, keys)
+
+
+def _sets_data(problem: Problem, constant: Leaf) -> bool:
+    """Whether a moment or a correlation was given as a formula in the constant."""
+
+    def data(each: Problem) -> list[Definition]:
+        return [step for step in each.definitions() if isinstance(step.name, Quantity)]
+
+    return not problem.parameters and data(problem.replace(constants={str(constant): sp.Dummy()})) != data(
+        problem
+    )
+
+
+def _table(work: Derivation, keys: list[Leaf]) -> Table:
+    theta = quantity("theta")
+    header: tuple[Cell, ...] = (
+        ("Parameter ", theta),
+        "Value",
+        rate_of(theta),
+        prose("Change in {} for 1% more", BETA),
+    )
+    rows: list[tuple[Cell, ...]] = []
+    for key in keys:
+        value, rate = work[key], work[rate_of(key)]
+        row: tuple[Cell, ...] = (
+            key,
+            (value.result, f" {value.unit}") if value.unit else value.result,
+            rate.result,
+        )
+        if work[BETA].number is not None:
+            row += (Number(work.evaluate_twice(key * rate.key / 100, work.steps)[0]),)
+        rows.append(row)
+    return Table(header[: len(rows[0])], tuple(rows))

@@ -1,0 +1,272 @@
+"""The index at each of many values of one parameter."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from inspect import signature
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+import sympy as sp
+
+from symrel.derivation.data import data_section
+from symrel.derivation.document import Cell, Document, Section, Table
+from symrel.derivation.graph import GUARD
+from symrel.derivation.prose import Prose, prose
+from symrel.errors import InputError, SymrelError
+from symrel.methods.parameters import Parameter, find_parameter
+from symrel.methods.registry import method_for, solve
+from symrel.methods.results import as_cell, headings, model_for, plain, title_of
+from symrel.methods.steps.linear import BETA, NORMALITY, PF
+from symrel.methods.steps.nataf import assumed_normal
+from symrel.methods.steps.opening import check_call
+from symrel.model import normal
+from symrel.model.display import Presented
+from symrel.model.evaluation import evaluate
+from symrel.model.exact import to_float, to_sympy
+from symrel.model.expression import Expr, Name, Number, leaves
+from symrel.model.numbers import read_value
+from symrel.model.problem import Problem
+from symrel.numerics import continuation
+from symrel.numerics.design_point import Search, find_design_points
+from symrel.numerics.space import StandardSpace
+from symrel.render import Displayable
+from symrel.solution import as_data
+
+_BY_SEARCH = ("hasofer_lind", "rackwitz_fiessler", "form")
+_WORTH_FOLLOWING = 4  # values
+_LONGEST_TYPED = 10**8  # a numerator beyond this comes from arithmetic in floats, and is shown rounded
+_UNKNOWN = Name("swept value")
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    beta: Any = sp.nan
+    pf: Any = None  # None for Φ(−β), and then `beta` is an mpf with guard digits
+    remarks: tuple[str, ...] = ()
+    failure: str = ""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Displayable):
+    """`beta` and `pf` at each of the `values`. They are NaN at the positions that `failures` explains."""
+
+    method: str
+    digits: int
+    values: tuple[Any, ...]
+    _parameter: Parameter
+    _written: tuple[Expr, ...]
+    _outcomes: tuple[_Outcome, ...]
+
+    @property
+    def problem(self) -> Problem:
+        return self._parameter.problem
+
+    @property
+    def parameter(self) -> str:
+        return str(self._parameter.key)
+
+    @cached_property
+    def beta(self) -> tuple[sp.Expr, ...]:
+        return tuple(
+            to_float(each.beta, self.digits) if each.pf is None else each.beta for each in self._outcomes
+        )
+
+    @cached_property
+    def pf(self) -> tuple[sp.Expr, ...]:
+        with mp.workdps(self.digits + GUARD):
+            return tuple(
+                to_float(normal.cdf(-each.beta), self.digits) if each.pf is None else each.pf
+                for each in self._outcomes
+            )
+
+    @property
+    def failures(self) -> Mapping[int, str]:
+        return {k: each.failure for k, each in enumerate(self._outcomes) if each.failure}
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(plain, self._warnings()))
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw β against the parameter, and return the matplotlib Axes."""
+        return Presented.plotter(self, ax)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain JSON data, with numbers as decimal strings and null where there is none."""
+        values = tuple(map(to_sympy, self._written))
+        columns = {"values": values, "beta": self.beta, "pf": self.pf}
+        return {
+            "title": self.problem.title,
+            "method": self.method,
+            "digits": self.digits,
+            "parameter": self.parameter,
+            **{
+                name: [None if each is sp.nan else as_data(each, self.digits) for each in column]
+                for name, column in columns.items()
+            },
+            "failures": [each.failure or None for each in self._outcomes],
+            "warnings": list(self.warnings),
+        }
+
+    def _document(self) -> Document:
+        key, unit = self._parameter.key, self._parameter.unit
+        rows = tuple(
+            (_shown(value), as_cell(beta), as_cell(pf))
+            for value, beta, pf in zip(self._written, self.beta, self.pf, strict=True)
+        )
+        label: Cell = (key, f" [{unit}]") if unit else key
+        why = (*prose("The problem is solved for each value of {}", key), *self._parameter.terms, ".")
+        section = Section("Results", why, [Table((label, BETA, PF), rows)], numbered=False)
+        heading = f"Parameter study ({title_of(self.method)})"
+        return Document(
+            *headings(self.problem, heading), (data_section(self.problem), section), (), self._warnings()
+        )
+
+    def _warnings(self) -> tuple[Prose, ...]:
+        """Each kind of message once, however many values it concerns."""
+        kinds: dict[str, list[tuple[Expr, str]]] = {}
+        for value, outcome in zip(self._written, self._outcomes, strict=True):
+            for text in (f"There is no result. {outcome.failure}",) if outcome.failure else outcome.remarks:
+                kinds.setdefault(re.sub(r"[-−]?[0-9][0-9.e+-]*", "", text), []).append((value, text))
+        found: list[Prose] = [NORMALITY] if self.method == "hasofer_lind" else []
+        for (value, text), *others in kinds.values():
+            if len(others) + 1 == len(self.values) and all(other == text for _, other in others):
+                found.append(text)
+            else:
+                more = f", and likewise at {len(others)} more value{'s' * (len(others) > 1)}" * bool(others)
+                found.append(prose("At {} = {}{}: {}", self._parameter.key, _shown(value), more, text))
+        return tuple(found)
+
+
+def sweep(
+    problem: Problem,
+    vary: Any,
+    values: Iterable[Any],
+    *,
+    method: Any = None,
+    digits: int = 15,
+    **options: Any,
+) -> Sweep:
+    """Tabulate β and Pf against a parameter; `.plot()` draws them. Other keywords go to the method.
+
+    `vary` is named as for `design`, and the rest of the data stay as they were given.
+
+    >>> import symrel as sr
+    >>> sr.sweep(sr.example("lognormal-gumbel"), vary="mu_R", values=[180, 200, 220], digits=4).beta
+    (3.187, 3.763, 4.250)
+    """
+    digits = check_call(problem, digits)
+    parameter, function = find_parameter(problem, vary), method_for(problem, method)
+    if unknown := options.keys() - signature(function).parameters.keys():
+        raise InputError(f"Neither sweep nor {function.__name__} has an option '{min(unknown)}'.")
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable) or not (given := tuple(values)):
+        raise InputError(f"values must be a list of one or more numbers, such as [1, 2, 3], not {values!r}.")
+    written = tuple(read_value(value, f"A value of {parameter.key}") for value in given)
+    if any(map(leaves, written)):
+        raise InputError(
+            "A sweep takes numbers. For a formula, put the symbol in the problem and use cornell or mvfosm."
+        )
+    name = function.__name__
+    if name in _BY_SEARCH and not options:
+        outcomes = _by_search(parameter, written, model_for(name), digits)
+    else:
+        outcomes = [
+            _by_method(parameter, value, function, {"digits": digits, **options}) for value in written
+        ]
+    return Sweep(name, digits, given, parameter, written, tuple(outcomes))
+
+
+def _by_method(parameter: Parameter, value: Expr, method: Any, options: dict[str, Any]) -> _Outcome:
+    try:
+        solution = solve(parameter.changed(value), method, **options)
+        return _Outcome(solution.beta, getattr(solution, "pf", sp.nan), solution.warnings)
+    except SymrelError as error:
+        return _Outcome(pf=sp.nan, failure=str(error))
+
+
+def _by_search(parameter: Parameter, values: Sequence[Expr], model: str, digits: int) -> list[_Outcome]:
+    """A full search at the two ends, and between them wherever following the design point is in doubt."""
+    outcomes: dict[int, _Outcome] = {}
+
+    def search(k: int) -> tuple[Problem, Search] | None:
+        try:
+            problem = parameter.changed(values[k])
+            found = find_design_points(problem, model, digits)
+        except SymrelError as error:
+            outcomes[k] = _Outcome(pf=sp.nan, failure=str(error))
+            return None
+        outcomes[k] = _Outcome(found.points[0].beta, None, (*_caveats(problem, model), *found.warnings))
+        return problem, found
+
+    with mp.workprec(53):
+        sizes = np.array([float(evaluate(value, {})) for value in values])
+    inner = np.argsort(sizes).tolist()
+    ends = []
+    for end in (0, -1):
+        while inner:
+            k = inner.pop(end)
+            if solved := search(k):
+                ends.append((sizes[k], *solved))
+                break
+    if len(inner) >= _WORTH_FOLLOWING and digits <= continuation.MOST_DIGITS:
+        indices = _followed(parameter, model, ends, sizes[inner], [values[k] for k in inner])
+        remarks = _caveats(ends[0][1], model)
+        outcomes |= {
+            k: _Outcome(beta, None, remarks)
+            for k, beta in zip(inner, indices, strict=False)
+            if beta is not None
+        }
+    for k in inner:
+        if k not in outcomes:
+            search(k)
+    return [outcomes[k] for k in range(len(values))]
+
+
+def _followed(
+    parameter: Parameter,
+    model: str,
+    ends: list[tuple[float, Problem, Search]],
+    sizes: np.ndarray,
+    values: list[Expr],
+) -> list[mp.mpf | None]:
+    """Empty unless both ends have one smooth design point and nothing to warn of."""
+    (low, first, at_low), (high, last, at_high) = ends
+    space = StandardSpace(first, model)
+    is_plain = all(
+        len(found.points) == 1 and found.points[0].smooth and not found.warnings
+        for found in (at_low, at_high)
+    )
+    if not (is_plain and low < high and continuation.can_follow(space)):
+        return []
+    try:
+        family = parameter.changed(_UNKNOWN)
+    except InputError:
+        return []
+    if StandardSpace(last, model).compiled is not space.compiled:
+        return []
+    u_low, u_high = (np.array(found.points[0].u, dtype=float)[:, None] for found in (at_low, at_high))
+    return continuation.follow(
+        space, family, _UNKNOWN, values, u_low + (u_high - u_low) * (sizes - low) / (high - low)
+    )
+
+
+def _caveats(problem: Problem, model: str) -> tuple[str, ...]:
+    return (*problem.warnings, *map(plain, assumed_normal(problem) if model != "moments" else ()))
+
+
+def _shown(value: Expr) -> Expr:
+    if (
+        isinstance(value, Number)
+        and value.is_exact
+        and not value.text
+        and value.value.denominator > 1
+        and abs(value.value.numerator) > _LONGEST_TYPED
+    ):
+        with mp.workprec(53):
+            return Number(evaluate(value, {}))
+    return value
