@@ -1,11 +1,15 @@
 """Lets the model's objects show themselves without importing the renderers, which stand above them."""
 
+import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, ClassVar
 
 
 class Presented:
-    presenter: ClassVar[Callable[[Any], Any]]  # set by the package; gives a `render.Displayable`
+    # Both are set by the package.
+    presenter: ClassVar[Callable[[Any], Any]]  # gives a `render.Displayable`
+    plotter: ClassVar[Callable[..., Any]]  # draws a result on matplotlib axes
 
     def _repr_markdown_(self) -> str:
         return Presented.presenter(self)._repr_markdown_()
@@ -13,6 +17,10 @@ class Presented:
     def __str__(self) -> str:
         return str(Presented.presenter(self))
 
-    def to_latex(self) -> str:
-        """The data as a LaTeX fragment."""
-        return Presented.presenter(self).to_latex()
+    def to_latex(self, **options: Any) -> str:
+        """The data as a LaTeX fragment, with the options of `Solution.to_latex`."""
+        return Presented.presenter(self).to_latex(**options)
+
+    def save(self, path: str | os.PathLike[str], **options: Any) -> Path:
+        """The data as a .tex, .pdf, .md or .html document, with the options of `Solution.save`."""
+        return Presented.presenter(self).save(path, **options)

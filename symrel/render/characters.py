@@ -1,4 +1,4 @@
-"""Any character as LaTeX that prints it, in text and in mathematics. Nothing a user types becomes a command."""
+"""Any character as LaTeX that prints it. Nothing that a user types becomes a command."""
 
 import re
 import unicodedata
@@ -7,10 +7,12 @@ import warnings
 from symrel.render.symbols import GREEK
 
 _PAIRS = (
-    "≤le ≥ge ≠ne ≈approx ≡equiv ∼sim ≃simeq ≅cong ∝propto ≪ll ≫gg ±pm ∓mp ×times ÷div ·cdot ⋅cdot ∙cdot ∞infty "
+    "≤le ≥ge ≠ne ≈approx ≡equiv ∼sim ≃simeq ≅cong ∝propto ≪ll ≫gg ±pm ∓mp ×times ÷div ·cdot "
+    "⋅cdot ∙cdot ∞infty "
     "∂partial ∇nabla ∑sum ∏prod ∫int √surd ∈in ∉notin ⊂subset ⊆subseteq ∩cap ∪cup ∧wedge ∨vee ¬neg ∀forall "
     "∃exists ∅emptyset ⊥perp ∥parallel ∠angle →rightarrow ←leftarrow ↔leftrightarrow ⇒Rightarrow ⇐Leftarrow "
-    "⇔Leftrightarrow ↑uparrow ↓downarrow ‖Vert |vert …ldots ⋯cdots ℓell ∘circ ∗ast ⟨langle ⟩rangle \\backslash "
+    "⇔Leftrightarrow ↑uparrow ↓downarrow ‖Vert |vert …ldots ⋯cdots ℓell ∘circ ∗ast ⟨langle "
+    "⟩rangle \\backslash "
     "ϕphi ϵepsilon ϑvartheta ϱvarrho ϖvarpi µmu \u2126Omega ∆Delta ⌀oslash ~sim ⩽le ⩾ge ᵀtop"
 )
 MATHEMATICS = {
@@ -117,7 +119,7 @@ def _in_text(cluster: str) -> str | None:
         return " "
     if cluster in MATHEMATICS:
         return f"${MATHEMATICS[cluster]}$"
-    letter, *accents = unicodedata.normalize("NFD", cluster)
+    letter, *accents = list(unicodedata.normalize("NFD", cluster))
     if accents and letter.isascii() and letter.isalpha() and all(accent in _ACCENTS for accent in accents):
         if len(cluster) == 1 and cluster <= "ž":
             return cluster

@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 import mpmath as mp
+import sympy as sp
 
 from symrel.model.expression import Number
 
-SIGNIFICANT = 4
 _DOUBLE_BITS, _DOUBLE_FIGURES = 53, 15
 _SPARE = 16  # figures that must all be zero before a computed value counts as exact
 _PLAIN = range(-3, 6)  # powers of ten that are written out
@@ -60,9 +60,7 @@ def rounded(value: Any, significant: int) -> Figures:
     >>> [str(rounded(x, 4)) for x in (3.18046, 45.1, 3.2e-5, 12345.6, 0.99999)]
     ['3.180', '45.1', '3.2e-5', '1.235e4', '1.000']
     """
-    if not isinstance(value, mp.mpf):
-        with mp.workprec(_DOUBLE_BITS if isinstance(value, float) else 4 * (significant + _SPARE)):
-            value = mp.fdiv(*value.as_integer_ratio()) if isinstance(value, Fraction) else mp.mpf(value)
+    value = precise(value, significant)
     if not value:
         return Figures(False, "0")
     if not mp.isfinite(value):
@@ -74,6 +72,18 @@ def rounded(value: Any, significant: int) -> Figures:
     exact = short == fine
     digits = _digits(short) if exact else _digits(short).ljust(significant, "0")
     return _arranged(bool(sign), digits, power + short.adjusted(), exact=exact)
+
+
+def precise(value: Any, figures: int) -> mp.mpf:
+    """A Python, mpmath or sympy number as an mpf that can be rounded to so many figures."""
+    if isinstance(value, mp.mpf):
+        return value
+    with mp.workdps(figures + 2 * _SPARE):
+        if isinstance(value, Fraction | Decimal):
+            return mp.fdiv(*value.as_integer_ratio())
+        if isinstance(value, sp.Expr) and not value.is_Float:
+            return mp.mpf(value.evalf(mp.mp.dps))
+        return mp.mpf(value if isinstance(value, sp.Expr | int | str) else float(value))
 
 
 def _arranged(negative: bool, digits: str, power: int, *, exact: bool) -> Figures:

@@ -3,10 +3,14 @@
 from typing import Any
 
 from symrel.model.expression import Expr, Name, Number
-from symrel.render.figures import SIGNIFICANT, rounded
+from symrel.render.figures import rounded
 from symrel.render.notation import Notation
+from symrel.render.symbols import unit_text
 from symrel.render.tex import write_tex
 from symrel.render.text import write_plain
+from symrel.render.view import SIGNIFICANT
+
+__all__ = ["format_number", "latex_of", "text_of", "unit_text"]
 
 
 def latex_of(expr: Expr | str, significant: int = SIGNIFICANT) -> str:

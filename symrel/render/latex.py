@@ -1,17 +1,18 @@
 """LaTeX: a fragment for someone's own document, or a whole one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from symrel.render.boxes import Box, Grid
 from symrel.render.characters import escape_text
+from symrel.render.layout import lay_out
 from symrel.render.page import Answer, Column, Display, Element, Inline, Medium, Picture, Tabular, Text, Title
 from symrel.render.tex import aligned_rows, write_tex
+from symrel.render.view import View
 from symrel.render.widths import box_width, text_width
 
-PAPERS = ("a4", "letter")
-PAGE = Medium(42, box_width, text_width)  # 165 mm at 11 pt is 42.9 em
-FRAGMENT = Medium(32, box_width, text_width)  # the standard classes give at least 32.5 em
+_PAGE = Medium(42, box_width, text_width)  # 165 mm at 11 pt is 42.9 em
+_FRAGMENT = Medium(32, box_width, text_width)  # the standard classes give at least 32.5 em
 _LONGEST_UNBROKEN = 14  # rows of a table that is kept on one page
 
 _PREAMBLE = r"""\documentclass[11pt,%spaper,fleqn]{article}
@@ -28,21 +29,21 @@ _PREAMBLE = r"""\documentclass[11pt,%spaper,fleqn]{article}
 \setlength{\abovedisplayskip}{6pt}\setlength{\abovedisplayshortskip}{6pt}
 \setlength{\belowdisplayskip}{6pt}\setlength{\belowdisplayshortskip}{6pt}
 """
-_PLAIN_RULES = (
-    r"\providecommand{\toprule}{\hline}\providecommand{\midrule}{\hline}\providecommand{\bottomrule}{\hline}"
-)
+_PLAIN_RULES = "".join(rf"\providecommand{{\{rule}rule}}{{\hline}}" for rule in ("top", "mid", "bottom"))
 # Invites a page break here, rather than just after a heading.
 _KEEP = r"\par\vskip 0pt plus 6\baselineskip\penalty-200\vskip 0pt plus -6\baselineskip"
 
 
-def write_document(elements: Iterable[Element], paper: str) -> str:
+def write_document(view: View, pictures: Sequence[Picture], paper: str) -> str:
+    elements = [*lay_out(view, _PAGE), *pictures]
     return f"{_PREAMBLE % paper}{_body(elements)}\\end{{document}}\n"
 
 
-def write_fragment(elements: Iterable[Element]) -> str:
-    body = _body(elements)
+def write_fragment(view: View) -> str:
+    body = _body(lay_out(view, _FRAGMENT))
     packages = "amsmath and longtable" if r"\begin{longtable}" in body else "amsmath"
-    return f"% Needs {packages}; tables look best with booktabs.\n\\begingroup\n{_PLAIN_RULES}\n{body}\\endgroup\n"
+    note = f"% Needs {packages}; tables look best with booktabs."
+    return f"{note}\n\\begingroup\n{_PLAIN_RULES}\n{body}\\endgroup\n"
 
 
 def _body(elements: Iterable[Element]) -> str:
@@ -57,7 +58,8 @@ def _element(element: Element) -> str:
     match element:
         case Title(text, subtitle):
             below = rf"\smallskip{{\large\itshape {_inline(subtitle)}\par}}" if subtitle else ""
-            return rf"{{\raggedright{{\Large\bfseries {_inline(text)}\par}}{below}}}\nobreak\medskip\hrule\nobreak"
+            above = rf"{{\Large\bfseries {_inline(text)}\par}}"
+            return rf"{{\raggedright{above}{below}}}\nobreak\medskip\hrule\nobreak"
         case Text(text, heading, kind):
             opening = rf"\textbf{{\boldmath {_inline(heading)}}}\enspace " if heading else ""
             space = _KEEP + r"\bigskip" if kind == "section" else r"\medskip" if heading else r"\smallskip"
@@ -71,7 +73,8 @@ def _element(element: Element) -> str:
             return _table(element)
         case Answer(boxes):
             inside = boxes[0] if len(boxes) == 1 else Grid(tuple((box,) for box in boxes))
-            return rf"\nobreak\medskip{{\centering\setlength{{\fboxsep}}{{7pt}}$\boxed{{{_tex(inside)}}}$\par}}\smallskip"
+            boxed = rf"\setlength{{\fboxsep}}{{7pt}}$\boxed{{{_tex(inside)}}}$"
+            return rf"\nobreak\medskip{{\centering{boxed}\par}}\smallskip"
         case Picture(source, caption):
             picture = (
                 rf"\includegraphics[width=0.8\linewidth,height=0.38\textheight,keepaspectratio]{{{source}}}"
@@ -107,13 +110,14 @@ def _table(table: Tabular) -> str:
         _is_deep(table, i) for i in range(len(table.columns))
     ):
         tabular = f"\\begin{{tabular}}{{{kinds}}}\n{head}\n{rows}\n\\bottomrule\n\\end{{tabular}}"
-        return f"{caption}\\smallskip{{\\centering\n{tabular}\\par}}\\smallskip"
-    return f"{caption}\\begin{{longtable}}{{{kinds}}}\n{head}\\endhead\n\\bottomrule\\endfoot\n{rows}\n\\end{{longtable}}"
+        return f"{caption}\\medskip{{\\centering\n{tabular}\\par}}\\smallskip"
+    repeated = f"{head}\\endhead\n\\bottomrule\\endfoot"
+    return f"{caption}\\begin{{longtable}}{{{kinds}}}\n{repeated}\n{rows}\n\\end{{longtable}}"
 
 
 def _is_deep(table: Tabular, i: int) -> bool:
     """Whether a column's cells wrap to more lines than are kept on one page."""
-    return sum(PAGE.of_inline(cells[i]) for cells in table.rows) > _LONGEST_UNBROKEN * table.columns[i].width
+    return sum(_PAGE.of_inline(cells[i]) for cells in table.rows) > _LONGEST_UNBROKEN * table.columns[i].width
 
 
 def _cell(text: Inline, column: Column) -> str:

@@ -2,13 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
-from typing import get_args
 
 from symrel.derivation.document import (
     Block,
     Cell,
-    Detail,
-    Document,
     Equation,
     Matrix,
     Paragraph,
@@ -24,16 +21,16 @@ from symrel.render.notation import Notation
 from symrel.render.page import Answer, Display, Element, Inline, Medium, Text, Title
 from symrel.render.symbols import GREEK, unit_box, unit_text
 from symrel.render.tables import fitted, in_pieces
+from symrel.render.view import View
 from symrel.render.working import LongSum, long_sum, numbers_put_in, value_of
 
-DETAILS: tuple[Detail, ...] = get_args(Detail)
 _TERM, _TOTAL = quantity("t", "k"), Name("∑t_k")
 _MOST_BOXED = 12  # lines; a box can't run over a page
 _LARGEST_MATRIX = 20  # rows; a taller one is a table, which can
 
 
-def lay_out(document: Document, medium: Medium, significant: int, detail: Detail) -> list[Element]:
-    return list(_Layout(medium, significant).elements(document, detail))
+def lay_out(view: View, medium: Medium) -> list[Element]:
+    return list(_Layout(medium, view.significant).elements(view))
 
 
 class _Layout:
@@ -42,17 +39,14 @@ class _Layout:
         self.notation = Notation(significant, medium.plain)
         self.box = self.notation.box
 
-    def elements(self, document: Document, detail: Detail) -> Iterator[Element]:
+    def elements(self, view: View) -> Iterator[Element]:
+        document = view.document
         if document.title or document.subtitle:
             yield Title(self._inline(document.title), self._inline(document.subtitle))
-        wanted = DETAILS[: DETAILS.index(detail) + 1]
-        if not document.results and not any(section.detail in wanted for section in document.sections):
-            wanted = DETAILS[:2]  # a table or a report is its own answer
         number = 0
-        for section in document.sections:
-            if section.detail in wanted and (section.blocks or section.why):
-                number += section.numbered
-                yield from self._section(section, f"{number}. " * section.numbered)
+        for section in view.sections:
+            number += section.numbered
+            yield from self._section(section, f"{number}. " * section.numbered)
         if document.results:
             yield self._answer(document.results)
         for warning in dict.fromkeys(document.warnings):
@@ -172,7 +166,9 @@ class _Layout:
             width = medium.of_box(row(name, *whole.links))
         if width > medium.width - INDENT * medium.em or len(cells) > _LARGEST_MATRIX:
             header = ("", *(str(j + 1) for j in range(len(cells[0]))))
-            numbered = tuple((str(i + 1), *line) for i, line in enumerate(matrix.rows))
+            numbered: tuple[tuple[Cell, ...], ...] = tuple(
+                (str(i + 1), *line) for i, line in enumerate(matrix.rows)
+            )
             yield from self._table(Table(header, numbered, ("The matrix ", quantity(matrix.name))))
         elif medium.plain:
             yield Display(
@@ -182,7 +178,7 @@ class _Layout:
             yield from displays([whole], medium)
 
     def _answer(self, results: Sequence[Step]) -> Element:
-        each = [row(result.left, *result.links[0].items) for result in map(self._chain, results)]  # type: ignore[union-attr]
+        each = [row(result.left, *result.links) for result in map(self._chain, results)]
         room = self.medium.width - 4 * self.medium.em
         if self.medium.of_box(together := b.joined(row(b.QUAD, b.QUAD), each)) <= room:
             return Answer((together,))

@@ -2,21 +2,24 @@
 
 import html
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import groupby
 
 from symrel.render.boxes import Box, Grid, Row
+from symrel.render.layout import lay_out
 from symrel.render.page import Answer, Display, Element, Inline, Medium, Picture, Tabular, Text, Title
 from symrel.render.tex import aligned_rows, write_tex
 from symrel.render.text import visible
+from symrel.render.view import View
 from symrel.render.widths import box_width, text_width
 
-NOTEBOOK = Medium(46, box_width, text_width)
+_NOTEBOOK = Medium(46, box_width, text_width)
 _MOST_ROWS = 30  # of one display; MathJax refuses a very long one
 _SPECIAL = re.compile(r"[`*\[\]#|~]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=^\d)[.)](?= )|(?<=^\d\d)[.)](?= )")
 
 
-def write_markdown(elements: Iterable[Element]) -> str:
+def write_markdown(view: View, pictures: Sequence[Picture] = ()) -> str:
+    elements = [*lay_out(view, _NOTEBOOK), *pictures]
     return "\n\n".join(map(_element, elements)) + "\n"
 
 
@@ -49,7 +52,7 @@ def _cells(cells: tuple[Inline, ...]) -> list[str]:
 
 def _inline(text: Inline, *, opening: bool = True) -> str:
     """`opening` text starts a line, where a dash or a number would start a list."""
-    parts = []
+    parts: list[str] = []
     for is_text, run in groupby(text, lambda part: isinstance(part, str)):
         if is_text:
             lead = "" if opening and not parts else "x"

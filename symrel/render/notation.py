@@ -9,8 +9,9 @@ from symrel.model.expression import Expr, Name, Number, Op, Quantity, leaves
 from symrel.model.functions import spelled_out
 from symrel.render import boxes as b
 from symrel.render.boxes import Box, Fenced, Scripts, Sign, Word, joined, row
-from symrel.render.figures import SIGNIFICANT, figures_of
+from symrel.render.figures import figures_of
 from symrel.render.symbols import GREEK, marks, scripted, symbol
+from symrel.render.view import SIGNIFICANT
 
 # How tightly a box holds together. A number with a power of ten is as loose as a slash.
 _LOGIC, _RELATION, _SUM, _NEGATIVE, _SLASH, _PRODUCT, _FRACTION, _POWER, _ATOM = range(9)
@@ -42,7 +43,7 @@ class Notation:
 
     def _within(self, expr: Expr, least: int, *, leading: bool = False) -> Box:
         """Bracketed if it is looser than `least`. A minus sign needs no bracket where it leads."""
-        box, level = self._set(expr, leading=leading)
+        box, level = self._set(expr, leading=leading or least > _PRODUCT)
         return box if level >= least or (leading and level == _NEGATIVE) else Fenced(box)
 
     def _set(self, expr: Expr, *, leading: bool = True) -> _Set:
@@ -125,8 +126,7 @@ class Notation:
             return b.DOT
         if self.plain:
             return b.BESIDE if before and before.style == "number" and isinstance(right, Fenced) else b.THIN
-        words = [word for word in (before, after) if word and word.style != "number"]
-        return b.THIN if isinstance(left, b.Root) or any(len(w.text) > 1 for w in words) else b.BESIDE
+        return b.BESIDE if isinstance(right, Fenced) else b.THIN
 
     def _quotient(self, top: Expr, bottom: Expr, leading: bool) -> _Set:
         if not (self.plain or self.slashed):
@@ -142,9 +142,8 @@ class Notation:
         )
 
     def _slope(self, key: Quantity) -> _Set:
-        top, bottom = (row(Word("∂"), symbol(Name(of) if isinstance(of, str) else of)) for of in key.of)
-        box, level = self._over(top, bottom)
-        return (scripted(Fenced(box), [], marks(key)), _POWER) if marks(key) else (box, level)
+        top, bottom = (symbol(Name(of) if isinstance(of, str) else of) for of in key.of)
+        return self._over(row(Word("∂"), scripted(top, [], marks(key))), row(Word("∂"), bottom))
 
     def _calculus(self, name: str, args: tuple[Expr, ...]) -> _Set:
         body, variable = args[0], self._set(args[1])[0]

@@ -1,33 +1,30 @@
 """Writes a document to a file, in the format of its suffix. A failed save leaves what was there."""
 
 import base64
-import io
 import os
 import re
 import shutil
 import subprocess
 import tempfile
 import uuid
-from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from symrel.errors import InputError, SymrelError
-from symrel.render import latex
-from symrel.render.markdown import NOTEBOOK, write_markdown
-from symrel.render.page import Element, Medium, Picture
-from symrel.render.webpage import BROWSER, write_html
+from symrel.render.latex import write_document
+from symrel.render.markdown import write_markdown
+from symrel.render.pictures import image, pictures, read_figures
+from symrel.render.view import View, one_of
+from symrel.render.webpage import write_html
 
-SUFFIXES = (".tex", ".pdf", ".md", ".html")
+FORMATS = ("tex", "pdf", "md", "html")
+PAPERS = ("a4", "letter")
 _ENGINES = ("pdflatex", "lualatex", "xelatex")
 _PATIENCE = 300  # seconds
-_DOTS_PER_INCH = 150
 _INSTALL = (
     "Install TeX Live (on Debian and Ubuntu: texlive-latex-recommended and texlive-fonts-recommended), "
     "MacTeX or MiKTeX, or save as .html, which needs no TeX."
 )
-
-Figures = Sequence[tuple[str, Any]]  # captions and matplotlib figures
 
 
 class TypesettingError(SymrelError, OSError):
@@ -38,10 +35,8 @@ def checked_path(path: Any) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"save needs a file's name, such as 'solution.pdf', not {path!r}.")
     target = Path(path).expanduser()
-    if target.suffix.lower() not in SUFFIXES:
-        raise InputError(
-            f"Can't tell the format of '{path}'. End its name with one of {', '.join(SUFFIXES)}."
-        )
+    if target.suffix.lower()[1:] not in FORMATS:
+        raise InputError(f"Can't tell the format of '{path}'. End its name with .tex, .pdf, .md or .html.")
     if not target.parent.is_dir():
         raise InputError(f"Can't save '{path}': there is no folder '{target.parent}'. Create it first.")
     if target.is_dir():
@@ -49,21 +44,16 @@ def checked_path(path: Any) -> Path:
     return target
 
 
-def save(
-    path: Path, lay_out: Callable[[Medium], list[Element]], title: str, paper: str, figures: Figures
-) -> None:
-    suffix = path.suffix.lower()
+def save(path: Path, view: View, paper: Any, drawn: Any) -> None:
+    suffix, paper, figures = path.suffix.lower(), one_of("paper", paper, PAPERS), read_figures(drawn)
     if suffix == ".html":
-        sources = ["data:image/png;base64," + base64.b64encode(_image(f, "png")).decode() for _, f in figures]
-        write_file(path, write_html([*lay_out(BROWSER), *_pictures(figures, sources)], title, paper))
+        sources = ["data:image/png;base64," + base64.b64encode(image(f, "png")).decode() for _, f in figures]
+        write_file(path, write_html(view, pictures(figures, sources), paper))
         return
     kind, stem = "png" if suffix == ".md" else "pdf", re.sub(r"[^A-Za-z0-9]", _safely, path.stem)
-    images = {f"{stem}-figure-{k}.{kind}": _image(figure, kind) for k, (_, figure) in enumerate(figures, 1)}
-    pictures = _pictures(figures, list(images))
-    if suffix == ".md":
-        source = write_markdown([*lay_out(NOTEBOOK), *pictures])
-    else:
-        source = latex.write_document([*lay_out(latex.PAGE), *pictures], paper)
+    images = {f"{stem}-figure-{k}.{kind}": image(figure, kind) for k, (_, figure) in enumerate(figures, 1)}
+    shown = pictures(figures, list(images))
+    source = write_markdown(view, shown) if suffix == ".md" else write_document(view, shown, paper)
     if suffix != ".pdf":
         _write_all(path, source, images)
         return
@@ -103,8 +93,8 @@ def _safely(found: re.Match[str]) -> str:
 
 
 def _write_all(path: Path, source: str, images: dict[str, bytes]) -> None:
-    for name, image in images.items():
-        write_file(path.with_name(name), image)
+    for name, content in images.items():
+        write_file(path.with_name(name), content)
     write_file(path, source)
 
 
@@ -115,20 +105,6 @@ def _free_name(path: Path, source: str) -> Path:
         number += 1
         candidate = path.with_stem(f"{path.stem}-{number}")
     return candidate
-
-
-def _pictures(figures: Figures, sources: list[str]) -> list[Picture]:
-    return [
-        Picture(source, (f"Figure {k}. {caption}".strip(),))
-        for k, ((caption, _), source) in enumerate(zip(figures, sources, strict=True), 1)
-    ]
-
-
-def _image(figure: Any, kind: str) -> bytes:
-    stream = io.BytesIO()
-    undated = {"CreationDate": None} if kind == "pdf" else None
-    figure.savefig(stream, format=kind, dpi=_DOTS_PER_INCH, bbox_inches="tight", metadata=undated)
-    return stream.getvalue()
 
 
 def _compiled(source: str, images: dict[str, bytes]) -> bytes:

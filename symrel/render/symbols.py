@@ -87,7 +87,7 @@ def _powers(unit: str) -> list[tuple[str, str]]:
 def _name(text: str) -> Box:
     bare = re.sub(r"\\(?:mathrm|text|rm)\b|[\\{}]", "", text).replace("′", "'").replace("″", "''")
     bare = re.sub(f"[{_LOWERED}]+", lambda digits: "_" + unicodedata.normalize("NFKC", digits[0]), bare)
-    above: list[Box] = [Word("′")] * bare.count("'") + [Word("*")] * bare.endswith("*")
+    above: list[Box] = [Word(mark) for mark in "′" * bare.count("'") + "*" * bare.endswith("*")]
     head, *below = (
         filter(None, re.split("[_,']", re.sub(r"\^?\*$", "", bare))) if bare.strip("_,'^*") else [""]
     )

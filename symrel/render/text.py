@@ -3,11 +3,12 @@
 import re
 import textwrap
 import unicodedata
-from collections.abc import Iterable
 from itertools import zip_longest
 
 from symrel.render.boxes import Accented, Box, Fenced, Root, Row, Scripts, Sign, Word
+from symrel.render.layout import lay_out
 from symrel.render.page import Answer, Display, Element, Inline, Medium, Tabular, Text, Title
+from symrel.render.view import View
 
 _COLUMNS = 88
 _INDENT = "   "
@@ -58,10 +59,11 @@ def _length(text: str) -> int:
     )
 
 
-TERMINAL = Medium(_COLUMNS, lambda box: _length(write_plain(box)), _length, em=2, plain=True)
+_TERMINAL = Medium(_COLUMNS - 1, lambda box: _length(write_plain(box)), _length, em=2, plain=True)
 
 
-def write_text(elements: Iterable[Element]) -> str:
+def write_text(view: View) -> str:
+    elements = lay_out(view, _TERMINAL)
     return "\n\n".join(
         "\n".join(line.rstrip() for line in lines) for lines in map(_element, elements) if lines
     )

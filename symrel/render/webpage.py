@@ -1,16 +1,18 @@
 """One web page that needs no network: its mathematics is MathML, which browsers set themselves."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from importlib.resources import files
 
 from symrel.render import boxes as b
 from symrel.render.boxes import Box
+from symrel.render.layout import lay_out
 from symrel.render.page import Answer, Display, Element, Inline, Medium, Picture, Tabular, Text, Title
 from symrel.render.text import visible
+from symrel.render.view import View
 from symrel.render.widths import box_width, text_width
 
-BROWSER = Medium(44, box_width, text_width)
+_BROWSER = Medium(44, box_width, text_width)
 _SPACES = {b.THIN: "0.17em", b.SPACE: "0.3em", b.QUAD: "1em"}
 _OPERATOR = {
     **dict.fromkeys(("binary", "relation", "comma"), ' form="infix"'),
@@ -21,7 +23,8 @@ _ACCENTS = {b.BAR: "¯", b.TILDE: "˜"}
 _BOLD = {"bold": ' class="bold"'}
 
 
-def write_html(elements: Iterable[Element], title: str, paper: str) -> str:
+def write_html(view: View, pictures: Sequence[Picture], paper: str) -> str:
+    elements, title = [*lay_out(view, _BROWSER), *pictures], view.document.title or "symrel"
     style = files("symrel.render").joinpath("page.css").read_text(encoding="utf-8")
     body = "\n".join(map(_element, elements))
     return (
@@ -39,7 +42,8 @@ def _element(element: Element) -> str:
                 f"<header><h1>{_inline(text)}</h1>{f'<p>{_inline(subtitle)}</p>' * bool(subtitle)}</header>"
             )
         case Text(text, heading, kind):
-            return f'<p class="{kind}">{f"<strong>{_inline(heading)}</strong> " * bool(heading)}{_inline(text)}</p>'
+            opening = f"<strong>{_inline(heading)}</strong> " if heading else ""
+            return f'<p class="{kind}">{opening}{_inline(text)}</p>'
         case Display(rows):
             lines = ("".join(f"<td>{_math(cell, display=True)}</td>" for cell in cells) for cells in rows)
             return _scrolling("working", (f"<tr>{line}</tr>" for line in lines))
@@ -59,7 +63,8 @@ def _scrolling(kind: str, lines: Iterable[str]) -> str:
 
 def _cells(table: Tabular, tag: str, cells: tuple[Inline, ...]) -> str:
     kinds = (' class="number"' * column.right for column in table.columns)
-    return f"<tr>{''.join(f'<{tag}{kind}>{_inline(cell)}</{tag}>' for kind, cell in zip(kinds, cells, strict=True))}</tr>"
+    line = "".join(f"<{tag}{kind}>{_inline(cell)}</{tag}>" for kind, cell in zip(kinds, cells, strict=True))
+    return f"<tr>{line}</tr>"
 
 
 def _text(text: str) -> str:

@@ -1,0 +1,59 @@
+"""A document with the reader's choices of how to show it."""
+
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any, get_args
+
+from symrel.derivation.document import Detail, Document, Section
+from symrel.derivation.step import Step
+from symrel.errors import InputError, did_you_mean
+from symrel.model.numbers import MOST_DIGITS
+
+SIGNIFICANT = 4
+_DETAILS: tuple[Detail, ...] = get_args(Detail)
+
+
+@dataclass(frozen=True)
+class View:
+    document: Document
+    significant: int = SIGNIFICANT
+    detail: Detail = "usual"
+
+    def choosing(self, significant: Any, detail: Any) -> "View":
+        """None leaves a choice as it is."""
+        view = self if significant is None else replace(self, significant=self._checked(significant))
+        return view if detail is None else replace(view, detail=one_of("detail", detail, _DETAILS))
+
+    @property
+    def sections(self) -> list[Section]:
+        sections = [section for section in self.document.sections if section.blocks or section.why]
+        wanted = _DETAILS[: _DETAILS.index(self.detail) + 1]
+        if not self.document.results and not any(section.detail in wanted for section in sections):
+            wanted = _DETAILS[:2]  # a table or a report is its own answer
+        return [section for section in sections if section.detail in wanted]
+
+    def _checked(self, significant: Any) -> int:
+        whole = isinstance(significant, Integral) and not isinstance(significant, bool)
+        if not whole or not 1 <= int(significant) <= MOST_DIGITS:
+            raise InputError(
+                f"significant must be a whole number from 1 to {MOST_DIGITS:,}, not {significant!r}."
+            )
+        blocks = [
+            *self.document.results,
+            *(block for part in self.document.sections for block in part.blocks),
+        ]
+        known = max((block.digits for block in blocks if isinstance(block, Step)), default=MOST_DIGITS)
+        if significant > max(known, SIGNIFICANT):
+            raise InputError(
+                f"significant={significant} asks for more than the {known} digits that were computed. "
+                f"Solve again with digits={significant}."
+            )
+        return int(significant)
+
+
+def one_of(option: str, value: Any, choices: tuple[Any, ...]) -> Any:
+    word = str(value).strip().lower()
+    if word not in choices:
+        listed = ", ".join(map(repr, choices))
+        raise InputError(f"{option} can't be {value!r}.{did_you_mean(word, choices)} Choose from {listed}.")
+    return word
