@@ -13,8 +13,9 @@ from symrel.model.evaluation import to_mpf
 from symrel.model.expression import Name
 from symrel.model.problem import Problem
 from symrel.numerics.search import caveats, regions, survey
+from symrel.numerics.search.caveats import Shape
 from symrel.numerics.search.descent import Minimum, descend, length
-from symrel.numerics.search.exploration import Exploration
+from symrel.numerics.search.exploration import FAR, Exploration
 from symrel.numerics.search.field import Field, PreciseField
 from symrel.numerics.search.ranges import range_of_g
 from symrel.numerics.search.refinement import Refined, bits_for, refine
@@ -68,11 +69,16 @@ def find_design_points(
         explored = _explore(field, root, hint, search)
         if found := _confirmed(explored, side, digits, hint):
             return found
-        low, high = range_of_g(problem, model != "moments")
-        if not (low > 0 or high < 0):
-            if found := _confirmed(_explore(PreciseField(space), root, hint, search), side, digits, hint):
-                return found
-        raise SolveError(caveats.why_none(explored, side, search, (low, high)))
+        bound = range_of_g(problem, model != "moments")[side < 0]
+        if side * bound >= 0:
+            raise SolveError(caveats.never_crossed(side, bound))
+        # Doubles may be to blame. A whole search without them is slow, so it needs some sign of a zero.
+        precise = _explore(PreciseField(space), root, hint, "local")
+        if search == "global" and min(precise.least, explored.least, explored.seen["edge"]) < FAR:
+            precise.search_globally()
+        if (search == "local" or precise.least < FAR) and (found := _confirmed(precise, side, digits, hint)):
+            return found
+    raise SolveError(caveats.why_none(explored, side, search))
 
 
 def _side_of_origin(field: Field, digits: int) -> int:
@@ -86,9 +92,9 @@ def _side_of_origin(field: Field, digits: int) -> int:
     if signs in ({1}, {-1}):
         return int(signs.pop())
     raise SolveError(
-        f"g has no value with every variable at its {'mean' if space.model == 'moments' else 'median'}, so the "
-        "origin is neither safe nor failed and β has no meaning. Look for a division by zero, or a root or "
-        "logarithm of a negative number."
+        f"g has no value with every variable at its {'mean' if space.model == 'moments' else 'median'}, "
+        "so the origin is neither safe nor failed and β has no meaning. Look for a division by zero, or a "
+        "root or logarithm of a negative number."
     )
 
 
@@ -114,48 +120,44 @@ def _explore(field: Field, root: int, hint: np.ndarray, search: str) -> Explorat
 
 def _confirmed(explored: Exploration, side: int, digits: int, hint: np.ndarray) -> Search | None:
     """None unless the nearest minimum can be refined and nothing nearer was seen."""
-    field, least = explored.field, explored.least
-    if not explored.minima or explored.seen["edge"] < least * (1 - 1e-6):
+    if not explored.minima or explored.seen["edge"] < explored.least * (1 - 1e-6):
         return None
     minima = caveats.worth_listing(explored)
-    pairs = []
+    confirmed = []
     for found in minima[:MOST_POINTS]:
-        point = _design_point(field, found, side, digits)
-        if point:
-            pairs.append((point, found))
-        elif not pairs:
+        if outcome := _design_point(explored, found, side, digits):
+            confirmed.append((*outcome, found))
+        elif not confirmed:
             return None
 
-    def rank(pair: tuple[DesignPoint, Minimum]) -> tuple[Any, ...]:
+    def rank(entry: tuple[DesignPoint, Shape, Minimum]) -> tuple[Any, ...]:
         """Of points equally near: the one towards the start, then that with the greater coordinates."""
-        point, found = pair
+        point, _, found = entry
         with mp.workdps(digits - 3):
             return abs(+point.beta), -round(float(hint @ found.u), 6), (-found.u).round(6).tolist()
 
-    pairs.sort(key=rank)
-    nearest = pairs[0][1]
-    distances = [found.distance for _, found in pairs] + [found.distance for found in minima[MOST_POINTS:]]
-    return Search(
-        tuple(point for point, _ in pairs),
-        caveats.warnings_for(explored, nearest, distances, side),
-        tuple(tuple(field.whole(u.tolist())) for u in nearest.path),
-    )
+    points, shapes, ranked = zip(*sorted(confirmed, key=rank), strict=True)
+    warnings = caveats.warnings_for(explored, [*ranked, *minima[MOST_POINTS:]], shapes[0], side)
+    return Search(points, warnings, tuple(tuple(explored.field.whole(u.tolist())) for u in ranked[0].path))
 
 
-def _design_point(field: Field, found: Minimum, side: int, digits: int) -> DesignPoint | None:
-    refined = refine(field, found, digits)
-    has_slope = refined is not None
-    refined = refined or _refine_repeated_zero(field, found, digits)
+def _design_point(
+    explored: Exploration, found: Minimum, side: int, digits: int
+) -> tuple[DesignPoint, Shape] | None:
+    field, g = explored.field, explored.field.space.compiled.limit_state
+    simple = refine(field, found, digits)
+    refined = simple or _refine_repeated_zero(field, found, digits)
     if refined is None:
         return None
-    smooth = has_slope and len(refined.sides) == 1 and refined.sides[0] not in found.region.guards
     with mp.workprec(bits_for(digits)):
         beta = mp.norm(refined.u) * (-side if refined.is_reversed else side)
         along, scale = (refined.u, beta) if beta else (refined.normal, -side * mp.norm(refined.normal))
         alpha = tuple(each / scale for each in along)
-    return DesignPoint(
-        beta, tuple(refined.u), alpha, tuple(refined.x), smooth and caveats.has_slope(field, found)
-    )
+        is_plain = simple and explored.root in (g, field.code.neg(g)) and not field.code.branches[g]
+        shape: Shape = (
+            "smooth" if is_plain and not found.region.guards else caveats.shape_at(explored, found, refined.u)
+        )
+    return DesignPoint(beta, tuple(refined.u), alpha, tuple(refined.x), shape == "smooth"), shape
 
 
 def _refine_repeated_zero(field: Field, found: Minimum, digits: int) -> Refined | None:

@@ -202,8 +202,9 @@ def _cholesky_rows(names: Sequence[Name], pairs: dict[tuple[Name, Name], mp.mpf]
         rest = 1 - mp.fsum(row.values(), squared=True)
         if rest <= 16 * mp.eps:
             raise InputError(
-                f"The correlation matrix of the standard normal variables isn't positive definite, first at "
-                f"{name}. Weaken the correlations, or write a fully correlated variable in terms of the others."
+                "The correlation matrix of the standard normal variables isn't positive definite, first "
+                f"at {name}. Weaken the correlations, or write a fully correlated variable in terms of "
+                "the others."
             )
         rows.append(row | {i: mp.sqrt(rest)})
     return rows

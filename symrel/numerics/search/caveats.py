@@ -1,15 +1,16 @@
 """What to tell the user about a search: its warnings, and why it found nothing."""
 
 import math
+from typing import Literal
 
 import mpmath as mp
-import numpy as np
 
 from symrel.model import normal
-from symrel.numerics.search.descent import AT_ORIGIN, Minimum, length
-from symrel.numerics.search.exploration import Exploration
-from symrel.numerics.search.field import Field
-from symrel.numerics.search.ranges import Range
+from symrel.numerics.search.descent import Minimum, length
+from symrel.numerics.search.exploration import FAR, Exploration
+
+# At a "level" point g changes sign with no slope, or an infinite one; at a "touching" one it keeps its sign.
+Shape = Literal["smooth", "corner", "level", "touching"]
 
 _SHARE = 0.01  # of the nearest point's probability, above which something else matters
 _SIMULATE = "Check Pf by simulation."
@@ -27,112 +28,105 @@ def worth_listing(explored: Exploration) -> list[Minimum]:
     return listed
 
 
-def has_slope(field: Field, found: Minimum) -> bool:
-    """Whether g itself, and not only the simpler form that was searched, falls or rises through the point."""
-    before, near, after = _across(field, found)
-    return before * after < 0 and 0.2 < near / before < 0.8
+def shape_at(explored: Exploration, found: Minimum, u: list[mp.mpf]) -> Shape:
+    """How g itself, and not the simpler form that was searched, passes through the refined point u."""
+    field, normals = explored.field, found.footing.normals
+    step = field.whole((normals[found.active[0]] * 1e-6 * max(found.distance, 1e-3)).tolist())
+    probes = ([a + share * b for a, b in zip(u, step, strict=True)] for share in (1, 0.5, -1))
+    before, nearer, after = (field.space.precise((field.space.compiled.limit_state,), at)[0] for at in probes)
+    if explored.is_corner(found):
+        touching = normals[abs(found.footing.gaps) < 1e-6]
+        is_sliver = (touching @ touching.T).min() < -1 + 1e-12  # two sides face each other
+        return (
+            "touching" if is_sliver and before * after > 0 and abs(nearer) < 0.8 * abs(before) else "corner"
+        )
+    if before * after > 0:
+        return "touching"
+    return "smooth" if before * after < 0 and 0.4 < nearer / before < 0.6 else "level"
 
 
-def warnings_for(
-    explored: Exploration, nearest: Minimum, distances: list[float], side: int
-) -> tuple[str, ...]:
-    """`distances` are those of all the design points, the nearest first."""
-    least, found = nearest.distance, []
-    others = [each for each in distances[1:] if _share(each, least) > _SHARE]
+def warnings_for(explored: Exploration, minima: list[Minimum], shape: Shape, side: int) -> tuple[str, ...]:
+    """`minima` are those listed, and `shape` is that of the first."""
+    least, found = minima[0].distance, []
+    others = [each.distance for each in minima[1:] if _matters(each.distance, least)]
     if others:
         shown = ", ".join(_figure(side * each) for each in others[:4]) + ", …" * (len(others) > 4)
-        subject = "Another design point lies" if len(others) == 1 else f"{len(others)} more design points lie"
+        subject = "Another design point was" if len(others) == 1 else f"{len(others)} more design points were"
         found.append(
-            f"{subject} at β = {shown}. Pf = Φ(−β) counts only the nearest, so it may be much too "
+            f"{subject} found, at β = {shown}. Pf = Φ(−β) counts only the nearest, so it may be too "
             f"{'low' if side > 0 else 'high'}. {_SIMULATE}"
         )
-    if nearest.is_flat:
+    if minima[0].is_flat:
         found.append(
             "Around the design point the limit state follows the sphere of radius β, so many points are as "
             f"near or almost as near, and Φ(−β) is a poor estimate of Pf. {_SIMULATE}"
         )
-    before, _, after = _across(explored.field, nearest)
-    if len(nearest.active) > 1 or nearest.region.sides[nearest.active[0]] in nearest.region.guards:
-        if before * after > 0 and _is_sliver(nearest):
-            found.append(_TOUCHES)
-        else:
-            found.append(
-                "The design point lies on a corner or an edge of the failure region, where there is no tangent "
-                f"plane: α is the direction of the point, and Φ(−β) may be far from Pf. {_SIMULATE}"
-            )
-    elif before * after > 0:
-        found.append(_TOUCHES)
-    if explored.is_rough and len(explored.minima) > len(distances):
+    if shape == "corner":
         found.append(
-            "g oscillates, so the limit state has many local design points close together. This is the nearest "
-            "one found; another may be slightly nearer."
+            "The design point lies on a corner or an edge, where g has no gradient: α is the direction of "
+            f"the point, and Φ(−β) may be far from Pf. {_SIMULATE}"
+        )
+    if shape == "touching":
+        found.append(
+            "g touches zero at the design point without changing sign there, so Φ(−β) says nothing about "
+            f"Pf. {_SIMULATE}"
+        )
+    if explored.is_rough and len(explored.minima) > len(minima):
+        found.append(
+            "g oscillates, so the limit state has many local design points close together. This is the "
+            "nearest one found; another may be slightly nearer."
         )
     if explored.seen["pole"] < least:
         found.append(
-            f"g also changes sign where it divides by zero, about {_figure(explored.seen['pole'], 2)} from the "
-            "origin of standard normal space. β is the distance to g = 0 and leaves that nearer region out. "
-            "If the divisor can't really change sign, give its variables distributions that keep it positive."
+            f"g also changes sign where it divides by zero, {_about(explored.seen['pole'])}. β is the "
+            "distance to g = 0 and leaves that nearer region out. If the divisor can't really change sign, "
+            "give its variables distributions that keep it positive."
         )
-    if _share(explored.seen["undefined"], least) > _SHARE:
+    if _matters(explored.seen["undefined"], least):
         found.append(
-            f"g is undefined at points as near as about {_figure(explored.seen['undefined'], 2)} to the origin of "
-            "standard normal space. They are counted as neither safe nor failed."
+            f"g is undefined at some points, the nearest {_about(explored.seen['undefined'])}. They are "
+            "counted as neither safe nor failed."
         )
     return tuple(found)
 
 
-_TOUCHES = (
-    "g touches zero at the design point without changing sign there, so Φ(−β) says nothing of Pf. "
-    + _SIMULATE
-)
+def never_crossed(side: int, bound: mp.mpf) -> str:
+    verdict, beyond, pf = ("impossible", "below", 0) if side > 0 else ("certain", "above", 1)
+    return (
+        f"Failure is {verdict}: g is never {beyond} {_figure(bound)} for any values that the variables can "
+        f"take. So Pf = {pf} and there is no design point. If that is a surprise, check the signs in g and "
+        "the variables' bounds."
+    )
 
 
-def why_none(explored: Exploration, side: int, search: str, bounds: Range) -> str:
-    verdict = "impossible" if side > 0 else "certain"
-    bound = bounds[side < 0]
-    if side * bound >= 0:
+def why_none(explored: Exploration, side: int, search: str) -> str:
+    if (nearest := min(explored.least, explored.seen["edge"])) < FAR:
         return (
-            f"Failure is {verdict}: g is never {'below' if side > 0 else 'above'} {_figure(bound)} for any values "
-            f"that the variables can take. So Pf = {int(side < 0)} and there is no design point. "
-            "If that is a surprise, check the signs in g and the variables' bounds."
-        )
-    if (nearest := min(explored.least, explored.seen["edge"])) < math.inf:
-        return (
-            f"g seems to reach zero about {_figure(nearest, 3)} from the origin of standard normal space, but no "
-            "design point could be confirmed there: g may have no slope, or no finite one. "
-            "Write g in another form, or estimate Pf with `monte_carlo`."
+            f"g seems to reach zero {_about(nearest)}, but no design point could be confirmed there: g may "
+            "have no slope, or no finite one. Write g in another form, or estimate Pf with `monte_carlo`."
         )
     if search == "local":
         return "The local search found no design point. Use search='global', or another start."
     if explored.seen["pole"] < math.inf:
         return (
-            f"g changes sign only where it divides by zero, about {_figure(explored.seen['pole'], 2)} from the "
-            "origin of standard normal space, so there is no design point. Multiply g through by the divisor."
+            f"g changes sign only where it divides by zero, {_about(explored.seen['pole'])}, so there is no "
+            "design point. Multiply g through by the divisor."
         )
+    sign, verdict = ("positive", "impossible") if side > 0 else ("negative", "certain")
     return (
-        f"No design point was found: g is {'positive' if side > 0 else 'negative'} at every point searched"
-        f"{' where it has a value' * (explored.seen['undefined'] < math.inf)}, so failure appears to be "
-        f"{verdict}. Check the signs in g, or give a `start` near the limit state."
+        f"No design point was found: g is {sign} or undefined at every point searched, so failure appears "
+        f"to be {verdict}. Check the signs in g, or give a `start` near the limit state."
     )
 
 
-def _across(field: Field, found: Minimum) -> list[float]:
-    """g a little before the point, half as far before it, and as far after it."""
-    step = found.footing.normals[found.active[0]] * 1e-5 * max(found.distance, AT_ORIGIN**0.25)
-    lines = (field.space.compiled.limit_state,)
-    values = np.array([field.values(lines, found.u + share * step)[0] for share in (1, 0.5, -1)])
-    return (values / abs(values).max()).tolist()
+def _about(distance: float) -> str:
+    place = f"about {_figure(distance, 2)} from" if distance > 1e-6 else "at"
+    return f"{place} the origin of standard normal space"
 
 
-def _is_sliver(found: Minimum) -> bool:
-    """Whether the region lies between two sides that face each other, and so has no volume."""
-    normals = found.footing.normals[abs(found.footing.gaps) < 1e-6]
-    return bool((normals @ normals.T).min() < -1 + 1e-12) and not found.region.guards
-
-
-def _share(distance: float, least: float) -> float:
+def _matters(distance: float, least: float) -> bool:
     with mp.workprec(53):
-        return float(normal.cdf(-mp.mpf(distance)) / normal.cdf(-mp.mpf(least))) if distance < 1e9 else 0.0
+        return distance < least + 4 and normal.cdf(-mp.mpf(distance)) > _SHARE * normal.cdf(-mp.mpf(least))
 
 
 def _figure(value: float, digits: int = 4) -> str:

@@ -80,7 +80,7 @@ def descend(field: Field, region: Region, start: np.ndarray) -> Minimum | None:
         return None
     held = [int(here.gaps.argmax())] if len(region.sides) == 1 or here.gaps.max() < 0 else []
     here = _restore(field, region, here, held, 80)
-    path = [start]
+    path, idle = [start], 0
     for _ in range(200):
         if here is None:
             return None
@@ -99,7 +99,8 @@ def descend(field: Field, region: Region, start: np.ndarray) -> Minimum | None:
             is_stationary = length(_pull(found)) <= 1e-4 * here.distance + AT_ORIGIN
             is_minimum = is_stationary and found.curvatures[0] > -FLAT
             return Minimum(**vars(found) | {"path": tuple(path)}) if is_minimum else None
-        here = nearer
+        idle += nearer.distance > here.distance * (1 - 1e-8) and length(_pull(found)) > 1e-3 * here.distance
+        here = nearer if idle < 6 else None  # it is creeping into a cusp, or up to where g is undefined
     return None
 
 
@@ -174,31 +175,43 @@ def _inwards(field: Field, region: Region, here: Footing) -> Footing | None:
 
 def _restore(field: Field, region: Region, here: Footing, held: list[int], rounds: int) -> Footing | None:
     """Damped Newton steps onto the `held` sides and inside the others."""
+    met = held  # and those that the last step ran up against, so that the point comes to rest on them
 
     def miss(at: Footing, scale: Footing) -> float:
         gaps = (at.gaps if at is scale else at.gaps * (at.slopes / scale.slopes)).tolist()
-        return math.hypot(*(gap for k, gap in enumerate(gaps) if gap > 0 or k in held))
+        return math.hypot(*(gap for k, gap in enumerate(gaps) if gap > 0 or k in met))
 
+    idle = 0
     for _ in range(rounds):
+        longest = 3 + 2 * here.distance
+        if miss(here, here) > 0.05 * here.distance:
+            met = held
         before = miss(here, here)
-        if before <= 1e-13 * (1 + here.distance):
+        if before <= 1e-13 * longest:
             return here
-        is_close = before <= 0.1 * TOUCHING * (1 + here.distance)
-        step = _least_step(here, held)
-        step *= min(1, (3 + 2 * here.distance) / (length(step) or 1))
+        step = _least_step(here, met)
+        if len(here.gaps) > 1:
+            reached = abs(here.gaps + here.normals @ step) < 1e-6 * before
+            met = sorted({*held, *np.flatnonzero(reached).tolist()})
+            before = miss(here, here)
+        is_close, is_cut = before <= 0.03 * TOUCHING * longest, length(step) > longest
+        step *= longest / length(step) if is_cut else 1
         for _ in range(1 if is_close else 14):
             trial = footing_at(field, region, here.u + step)
             if trial and (after := miss(trial, here)) <= before * (0.5 if is_close else 1):
                 break
-            step *= 0.4
+            step, is_cut = step * 0.4, False
         else:
             return here if is_close else None  # rounding lets it come no closer
-        while after > 0.2 * before and length(step) < 3 + 2 * here.distance:  # as down an exponential
+        while 0.2 * before < after < before and length(step) < longest:  # as down an exponential
             step *= 2
             further = footing_at(field, region, here.u + step)
             if not further or miss(further, here) >= after:
                 break
             trial, after = further, miss(further, here)
+        idle += after > 0.98 * before and not is_cut
+        if idle > 3:
+            return None
         here = trial
     return None
 
@@ -224,6 +237,8 @@ def _least_step(here: Footing, held: list[int]) -> np.ndarray:
 def _nonnegative_fit(matrix: np.ndarray, target: np.ndarray) -> np.ndarray:
     from scipy.optimize import nnls  # slow to import, and only corners need it
 
+    if not (matrix.size and np.isfinite(matrix).all()):  # scipy raises, or aborts the process
+        return np.zeros(matrix.shape[1])
     try:
         return nnls(matrix, target, maxiter=30 * matrix.shape[1])[0]
     except RuntimeError:

@@ -1,7 +1,6 @@
 """Finding the local minima of the distance to the far side of the limit state, in doubles."""
 
 import math
-from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
@@ -12,9 +11,10 @@ from symrel.numerics.search.field import Field
 from symrel.numerics.search.regions import Region
 from symrel.numerics.search.survey import lengths
 
-_MOST_REGIONS = 128  # that are each searched; any others are reached from points that lie in them
+_MOST_SIDES = 300  # of the regions searched one by one; others are reached from points that lie in them
 _MOST_DESCENTS = 24  # from one swarm
-_HORIZONS = (6.0, 30.0, 1e3, 1e6)  # how far to look while nothing has been found
+FAR = 1e6
+_HORIZONS = (6.0, 30.0, 1e3, FAR)  # how far to look while nothing has been found
 _FAST_WAVE = 6  # radians for each unit of u
 
 
@@ -26,6 +26,7 @@ class Exploration:
         self.origin = np.zeros(field.size)
         self.minima: list[Minimum] = []
         self.is_rough = False  # whether g holds waves too short to visit one by one
+        self._has_stalled = False  # whether a descent has failed, as it does on the way into a cusp
         # The least distance at which each kind of crossing was seen, where no design point accounts for it.
         self.seen = {"edge": math.inf, "pole": math.inf, "undefined": math.inf}
 
@@ -38,6 +39,20 @@ class Exploration:
         """Points further than this are of no interest."""
         return 1.25 * self.least + 2.5
 
+    def is_corner(self, found: Minimum) -> bool:
+        """Whether different branches of g meet at the point."""
+        if len(found.region.sides) > 1 or found.region.guards:
+            touching = np.flatnonzero(found.footing.gaps > -1e-11 * (1 + found.distance))
+            if (
+                max(len(found.active), len(touching)) > 1
+                or found.region.sides[found.active[0]] in found.region.guards
+            ):
+                return True
+        if not self.code.branches[self.root]:
+            return False
+        shift = survey.directions(self.field.size, 8)[:, 0] * 1e-11 * (1 + found.distance)
+        return self._region_at(found.u + shift) != self._region_at(found.u - shift)
+
     def search_locally(self, start: np.ndarray) -> None:
         """One descent, from beside the start if there is no slope or no value at it."""
         self._follow_trend(start)
@@ -49,9 +64,15 @@ class Exploration:
     def search_globally(self) -> None:
         if self.least < AT_ORIGIN:
             return
-        listed = list(islice(regions.all_regions(self.code, self.root), _MOST_REGIONS))
+        listed, sides = [], 0
+        for region in regions.all_regions(self.code, self.root):
+            listed.append(region)
+            if (sides := sides + len(region.sides)) > _MOST_SIDES:
+                break
         for region in listed if len(listed) > 1 else ():
             self._descend_from(self.origin, region)
+        for bases in regions.peaks(self.code, self.root)[:32]:
+            self._visit_peak(bases)
         for reach in _HORIZONS:
             while True:  # look again, more closely, as long as that brings the nearest point much nearer
                 inner = self.least if self.minima else reach
@@ -76,11 +97,23 @@ class Exploration:
         for region in listed:
             if len(region.sides) > 1:
                 self._enter(region, points, 4 if len(listed) <= 16 else 1)
-        undefined = lengths(points)[np.isnan(values)].min(initial=math.inf)
-        if undefined < math.inf:
-            self.seen["undefined"] = min(self.seen["undefined"], undefined)
-            self._search_domain_edges()
+        self.seen["undefined"] = lengths(points)[np.isnan(values)].min(initial=self.seen["undefined"])
         self._account_for(points[:, values < 0])
+        if self.seen["undefined"] < self.horizon or self._has_stalled:
+            self._search_domain_edges()
+
+    def _visit_peak(self, bases: tuple[int, ...]) -> None:
+        """A narrow peak can hold a failure region too small for any sample to fall in."""
+        u = self.origin
+        for _ in range(6):
+            values, gradients = self.field.slopes(bases, u)
+            if not np.isfinite(values.sum() + gradients.sum()):
+                return
+            u = u - np.linalg.lstsq(gradients, values)[0]
+        if length(u) < self.horizon:
+            if self.field.values((self.root,), u)[0] < 0:
+                self._descend_from(survey.crossings(self.field, (self.root,), u[:, None])[0][:, 0])
+            self._descend_from(u)
 
     def _send_swarm(self, line: int, starts: np.ndarray, region: Region | None) -> None:
         points, resting = survey.swarm(self.field, line, starts)
@@ -117,7 +150,7 @@ class Exploration:
             score[points[:, k] @ points > 0.8 * radii[k] * radii] = np.inf
 
     def _account_for(self, inside: np.ndarray) -> None:
-        """No point seen on the far side may be nearer than the nearest minimum, unless it is behind a pole."""
+        """No point seen on the far side may be nearer than every minimum, unless it is behind a pole."""
         radii = lengths(inside)
         nearer = np.argsort(radii)[: np.count_nonzero(radii < self.least * (1 - 1e-9))]
         if not len(nearer):
@@ -136,7 +169,7 @@ class Exploration:
         for edge in regions.radicals(self.code, self.root)[:16]:
             for region in islice(regions.all_regions(self.code, self.root, edge), 8):
                 found = descend(self.field, region, self.origin)
-                if found and found.distance < self.least * (1 - 1e-9):
+                if found and found.distance < self.least * (1 - 1e-9) and self._has_value(found):
                     self.minima.append(found)
 
     def _follow_trend(self, start: np.ndarray) -> None:
@@ -164,38 +197,36 @@ class Exploration:
             points = best.u[:, None] + best.distance * offsets
             points *= best.distance / lengths(points)
             order = np.argsort(self.field.many((self.root,), points)[0])
-            self._descend_from_each(points[:, order[:3]].T)
-            self._descend_from_each(points[:, :: self.field.samples // 16].T)
+            for k in (*order[:3], *range(0, len(order), len(order) // 8)):
+                self._descend_from(points[:, k])
             if self.least > best.distance * (1 - 1e-12):
                 return
 
-    def _descend_from_each(self, starts: Iterable[np.ndarray]) -> None:
-        for start in starts:
-            self._descend_from(start)
-
     def _descend_from(self, start: np.ndarray, region: Region | None = None) -> Minimum | None:
         found = descend(self.field, region or self._region_at(start), start)
-        if found and self.code.branches[self.root]:
+        self._has_stalled |= found is None
+        if found and self.code.branches[self.root] and not self._known(found):
             found = self._cross_branches(found)
-        if found is None:
-            return None
-        for known in self.minima:
-            same_ring = known.is_flat and found.is_flat and math.isclose(known.distance, found.distance)
-            if same_ring or length(known.u - found.u) <= 1e-5 * found.distance + AT_ORIGIN:
-                return known
-        self.minima.append(found)
+        if found and not self._known(found):
+            self.minima.append(found)
         return found
+
+    def _known(self, found: Minimum) -> bool:
+        return any(
+            (known.is_flat and found.is_flat)
+            or length(known.u - found.u) <= 1e-5 * found.distance + AT_ORIGIN
+            for known in self.minima
+            if math.isclose(known.distance, found.distance, abs_tol=AT_ORIGIN, rel_tol=1e-8)
+        )
 
     def _cross_branches(self, found: Minimum) -> Minimum | None:
         """A region's minimum is one of the whole set only if no neighbouring region goes on from it."""
         for _ in range(200):
             if found.distance < AT_ORIGIN:
                 return found
-            shifts = np.linalg.pinv(found.footing.normals[found.active]).T * (1e-6 * found.distance)
-            probes = [found.u + shift for shift in (*shifts, -shifts.sum(axis=0))]
-            if all(math.isnan(self.field.values((self.root,), probe)[0]) for probe in probes):
+            if not self._has_value(found):
                 return None
-            for region in dict.fromkeys(map(self._region_at, probes)):
+            for region in dict.fromkeys(map(self._region_at, _probes(found))):
                 there = footing_at(self.field, region, found.u) if region != found.region else None
                 if there is None or there.gaps.max() > TOUCHING * (1 + found.distance):
                     continue
@@ -210,9 +241,19 @@ class Exploration:
                 return found
         return None
 
+    def _has_value(self, found: Minimum) -> bool:
+        """A branch can be defined where g, through another of its parts, is not."""
+        return not all(math.isnan(self.field.values((self.root,), probe)[0]) for probe in _probes(found))
+
     def _region_at(self, u: np.ndarray) -> Region:
         if not self.code.branches[self.root]:
             return Region((self.root,))
         lines = regions.deciding_lines(self.code, self.root)
         values = dict(zip(lines, self.field.values(lines, u), strict=True))
         return regions.region_with(self.code, self.root, values)
+
+
+def _probes(found: Minimum) -> list[np.ndarray]:
+    """Points just across each active side alone, and one just inside them all."""
+    shifts = np.linalg.pinv(found.footing.normals[found.active]).T * (1e-6 * found.distance)
+    return [found.u + shift for shift in (*shifts, -shifts.sum(axis=0))]

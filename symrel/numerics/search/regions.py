@@ -120,6 +120,22 @@ def radicals(code: Code, root: int) -> list[int]:
     return [line for line in lines_of(code, root, "sqrt", "power") if is_radical(line)]
 
 
+def peaks(code: Code, root: int) -> list[tuple[int, ...]]:
+    """For each exponent or divisor that is a sum of squares, what is squared: g peaks where that is zero."""
+
+    def squared(line: int) -> list[int]:
+        operation, args = code.lines[line]
+        varying = [arg for arg in args if code.varies[arg]]
+        if operation == "power" and (code.exact(args[1]) or 1) % 2 == 0:
+            return varying
+        if operation in ("add", "sub", "neg", "sqrt") or (operation == "mul" and len(varying) == 1):
+            return [base for arg in varying for base in squared(arg)]
+        return squared(args[0]) if operation == "div" and varying == [args[0]] else []
+
+    found = (tuple(squared(code.lines[line][1][-1])) for line in lines_of(code, root, "exp", "div"))
+    return [bases for bases in dict.fromkeys(found) if bases]
+
+
 def with_simple_zeros(code: Code, line: int) -> int:
     """A line of the same sign everywhere, without powers that take away its slope where it is zero."""
     operation, args = code.lines[line]

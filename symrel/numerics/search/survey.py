@@ -35,12 +35,16 @@ def cloud(field: Field, inner: float, outer: float) -> np.ndarray:
 
 
 def promising(points: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
-    """Starts for a swarm: the nearest points past zero, those closest to it, a spread, and the axes."""
+    """Starts for a swarm: the nearest points past zero, the lowest for their radius, a spread, the axes."""
     size, radii = len(points), lengths(points)
-    past = np.argsort(np.where(values <= 0, radii, np.inf))[: count // 4]
-    closest = np.argsort(np.where(values > 0, values * radii, np.inf))[: count // 8]
-    lowest = np.argsort(np.where(values > 0, values, np.inf))[: count // 8]
-    return points[:, np.concatenate([past, closest, lowest, np.arange(count // 2), np.arange(-2 * size, 0)])]
+    room = 1.1 * radii[-1] - radii
+    past = _least(np.where(values <= 0, radii, np.inf), count // 4)
+    low = _least(np.where((values > 0) & (room > 0), values / room, np.inf), count // 4)
+    return points[:, np.concatenate([past, low, np.arange(count // 2), np.arange(-2 * size, 0)])]
+
+
+def _least(scores: np.ndarray, count: int) -> np.ndarray:
+    return np.sort(np.argpartition(scores, count)[:count])
 
 
 def swarm(field: Field, line: int, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
