@@ -72,9 +72,8 @@ def example(name: str) -> Problem:
     """
     stem, names = "-".join(str(name).lower().replace("_", " ").split()), example_names()
     if stem not in names:
-        raise InputError(
-            f"There is no example called '{name}'.{did_you_mean(stem, names)} The examples are {', '.join(names)}."
-        )
+        hint = did_you_mean(stem, names)
+        raise InputError(f"There is no example called '{name}'.{hint} Choose from {', '.join(names)}.")
     return load(_EXAMPLES / f"{stem}.toml")
 
 

@@ -34,6 +34,8 @@ class Cell(NamedTuple):
 
 def cell(text: str) -> Cell:
     """Without stray spaces, invisible characters, or what spreadsheets add to keep text as text."""
+    if not text:
+        return Cell("")
     if not text.isascii():
         text = "".join(c for c in text if unicodedata.category(c) != "Cf")
     text = " ".join(text.split())

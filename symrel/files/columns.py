@@ -1,7 +1,7 @@
 """A table's header: which row it is, and what each column holds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from symrel.errors import InputError
@@ -12,6 +12,7 @@ from symrel.model.units import is_field_unit
 Rows = Sequence[Sequence[Cell]]
 _NOTE = re.compile(r"(.*?)\s*(?:[(\[]\s*(?:in )?([^()\[\]]*)[)\]]|(?:in )?(%))")
 _HEADER_WITHIN = 100  # rows that aren't empty
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source", "reference", "ref", "no")
 # A column of these would change the answer, so it can't be passed over as a remark.
 _WEIGHTY = re.compile("correl|covar|^rho|skew|kurtos|trunc|fractile|quantile|percentile|bound|shift")
 # Headers that give way to a more telling one, and what they are then.
@@ -47,9 +48,13 @@ def find_header(rows: Rows) -> tuple[int, int]:
     return counts.get(best, 0), best
 
 
-def read_header(headers: list[str], row: int) -> dict[str, Column]:
-    """The column of each keyword. A header that looks like a slip is refused; a remark's is passed over."""
+def read_header(headers: list[str], row: int, numeric: Container[int]) -> dict[str, Column]:
+    """The column of each keyword. A header that looks like a slip is refused; a remark's is passed over.
+
+    `numeric` holds the places of the columns that have numbers in them.
+    """
     columns: dict[str, Column] = {}
+    unknown: dict[str, int] = {}
     stems = ["".join(words_of(header)) for header in headers]
     for place in sorted(range(len(headers)), key=lambda place: _WEAK.get(stems[place], (0,))[0]):
         header, stem = headers[place], stems[place]
@@ -67,7 +72,10 @@ def read_header(headers: list[str], row: int) -> dict[str, Column]:
             raise InputError(f"{where} repeats the column '{columns[field].header}'. Keep one.")
         if field:
             columns[field] = Column(place, header, unit)
-        elif hint := _why_not_a_remark(header):
+        elif header:
+            unknown[where] = place
+    for where, place in unknown.items():
+        if hint := _why_not_a_remark(headers[place], place in numeric, columns):
             raise InputError(f"{where} is not known.{hint} If it only holds remarks, call it 'notes'.")
     first = min(column.place for column in columns.values())
     if "name" not in columns:
@@ -89,20 +97,13 @@ def _meaning(header: str) -> tuple[str | None, str]:
     return field_named(header), ""
 
 
-def _why_not_a_remark(header: str) -> str:
-    words = words_of(header)
-    if words[:1] and words[0] in (
-        "note",
-        "notes",
-        "comment",
-        "comments",
-        "remark",
-        "remarks",
-        "source",
-        "no",
-    ):
+def _why_not_a_remark(header: str, is_numeric: bool, columns: Container[str]) -> str:
+    words = words_of(header[:80])
+    if not words or words[0] in _REMARKS:
         return ""
     if any(_WEIGHTY.search(word) for word in words):
         return " A table holds only each variable's own data; give correlation= or use a problem file."
-    named = (field for word in words if len(word) > 1 and (field := field_named(word)) and field not in TEXTS)
-    return nearest_field(header) or next((f" Did you mean '{field}'?" for field in named), "")
+    for field in (nearest_field(header), *(field_named(word) for word in words if len(word) > 1)):
+        if field and (field not in columns if field in TEXTS else is_numeric):
+            return f" Did you mean '{field}'?"
+    return ""

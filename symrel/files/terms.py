@@ -26,8 +26,8 @@ _FIELDS = _by_word(
         "probabilitydistribution family type pdf law",
         "mean": "mean meanvalue average avg mu mux expectedvalue expectation value",
         "std": "std stddev stdev stdv sd standarddeviation standarddev stddeviation stdeviation sigma sigmax",
-        "cov": "cov cv v vx delta coefficientofvariation coeffofvariation coefofvariation coeffofvar coefofvar "
-        "coeffvar coefvar variationcoefficient",
+        "cov": "cov cv v vx delta coefficientofvariation coeffofvariation coefofvariation coeffofvar "
+        "coefofvar coeffvar coefvar variationcoefficient",
         "variance": "variance var sigma2",
         "nominal": "nominal nominalvalue nom characteristic characteristicvalue",
         "bias": "bias biasfactor biasratio lambda lambdax meannominal meantonominal",
@@ -82,13 +82,17 @@ def field_named(header: str) -> str | None:
     return None
 
 
-def nearest_field(header: str) -> str:
-    """A sentence that suggests the keyword which a header seems to be a slip for; else empty."""
-    words = words_of(header[:80])
-    near = get_close_matches("".join(words), _FIELDS, n=1, cutoff=0.74)
-    shuffled = (word for word in _FIELDS if sorted(word) == sorted("".join(words)))
-    word = near[0] if near else next(shuffled, "")
-    return f" Did you mean '{_FIELDS[word]}'?" if word else ""
+def nearest_field(header: str) -> str | None:
+    """The keyword that a header seems to be a slip for."""
+    stem = "".join(words_of(header[:80]))
+    same_letters = (word for word in _FIELDS if set(word) == set(stem))
+    same_length = (word for word in _FIELDS if len(word) == len(stem))
+    near = (
+        *get_close_matches(stem, _FIELDS, n=1, cutoff=0.74),
+        *same_letters,
+        *get_close_matches(stem, same_length, n=1, cutoff=0.66),
+    )
+    return _FIELDS[near[0]] if near else None
 
 
 def family_named(text: Any) -> str:

@@ -45,7 +45,7 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
-    """The file's text, with \\n for every line ending. UTF-8, UTF-16 and Windows code pages are told apart."""
+    """The file's text, with \\n for every line ending. UTF-8, UTF-16 and code pages are told apart."""
     data = read_bytes(path)
     try:
         return decoded(data, encoding)

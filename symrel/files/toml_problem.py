@@ -7,7 +7,7 @@ from symrel.errors import InputError, did_you_mean
 from symrel.files.entries import add_entry
 from symrel.files.terms import family_named, field_named, nearest_field, words_of
 from symrel.files.toml_syntax import key_for, quoted, read_toml
-from symrel.model.expression import Expr, Number, leaves
+from symrel.model.expression import Expr, Number
 from symrel.model.formula import spelling_of, write_formula
 from symrel.model.formula.numerals import DECIMAL
 from symrel.model.limits import MOST_VARIABLES, check_count
@@ -103,19 +103,12 @@ def _value(formula: Expr) -> str:
 
 
 def _constant(formula: Expr, unit: str, names: set[str]) -> str:
+    value = _value(formula)
     if not unit:
-        return _value(formula)
-    text = write_formula(formula)
-    is_plain = re.fullmatch(r"[A-Za-z][\w^/*]*", unit) and names.isdisjoint(re.findall("[A-Za-z]", unit))
-    if (
-        is_plain
-        and unit not in names
-        and is_field_unit(unit)
-        and DECIMAL.fullmatch(text)
-        and not leaves(formula)
-    ):
-        return quoted(f"{text} {unit}")
-    return f"{{ value = {_value(formula)}, unit = {quoted(unit)} }}"
+        return value
+    if DECIMAL.fullmatch(value) and unit.isalpha() and is_field_unit(unit) and unit not in names:
+        return quoted(f"{value} {unit}")
+    return f"{{ value = {value}, unit = {quoted(unit)} }}"
 
 
 def _check_format(version: Any) -> None:
@@ -124,7 +117,7 @@ def _check_format(version: Any) -> None:
         return
     if DECIMAL.fullmatch(shown) and float(shown) > FORMAT:
         raise InputError(
-            f"The file is in format {shown}, and this version of symrel reads format {FORMAT}. Upgrade symrel."
+            f"The file is in format {shown}, and this symrel reads only format {FORMAT}. Upgrade symrel."
         )
     raise InputError(f"There is no format '{shown}'. Write format = {FORMAT}, or leave the line out.")
 
@@ -161,17 +154,19 @@ def _variable(entry: Any, name: str) -> tuple[str, dict[str, Any]]:
         raise InputError(f"Move the line '{name} = ...' to the top of the file, above every [table].")
     if not isinstance(entry, dict):
         raise InputError(
-            f'Write it like {name} = {{ dist = "normal", mean = 20, std = 2 }}. A fixed value goes in [constants].'
+            f'Write it like {name} = {{ dist = "normal", mean = 20, std = 2 }}. '
+            "A fixed value goes in [constants]."
         )
     data: dict[str, Any] = {}
     for typed, value in entry.items():
         key = field_named(typed)
-        if key in (None, "name") or words_of(typed) == ["lambda"]:
-            hint = " Write bias or log_mean." if key == "bias" else nearest_field(typed) * (key is None)
-            raise InputError(
-                f"'{typed}' is not a key of a variable.{hint or ' The usual ones are dist, mean, std, cov, unit.'}"
-            )
-        _put(data, str(key), value.strip() if key == "unit" and isinstance(value, str) else value)
+        if words_of(typed) == ["lambda"]:
+            raise InputError(f"'{typed}' is ambiguous. Write bias or log_mean.")
+        if key is None or key == "name":
+            near = None if key else nearest_field(typed)
+            hint = f"Did you mean '{near}'?" if near else "The usual ones are dist, mean, std, cov and unit."
+            raise InputError(f"'{typed}' is not a key of a variable. {hint}")
+        _put(data, key, value.strip() if isinstance(value, str) else value)
     return family_named(data.pop("dist", "moments")), data
 
 

@@ -3,14 +3,16 @@
 import io
 import warnings
 import zipfile
-from decimal import Decimal
+from collections.abc import Iterator
+from decimal import Context, Decimal
+from itertools import islice
 from typing import Any
 
 from symrel.errors import InputError, did_you_mean
 from symrel.files.cells import Cell, cell
 from symrel.files.columns import find_header
 from symrel.files.table import FEWEST_HEADERS, read_table
-from symrel.model.limits import MOST_COLUMNS, MOST_ROWS, MOST_UNPACKED_BYTES, check_count
+from symrel.model.limits import MOST_CELLS, MOST_ROWS, MOST_UNPACKED_BYTES, check_count
 
 _NO_VALUE = (
     "It holds a formula whose value was never saved. Open the workbook in a spreadsheet program and save it "
@@ -26,9 +28,7 @@ def read_workbook(data: bytes, sheet: str | None) -> dict[str, Any]:
             sheets = _sheets(data, sheet)
     except InputError:
         raise
-    except (
-        Exception
-    ):  # a damaged archive fails in zipfile, zlib, the XML parser or openpyxl, each in its own way
+    except Exception:  # zipfile, zlib, the XML parser and openpyxl each fail in their own way
         raise InputError("This is not a readable xlsx workbook. Save it again as xlsx or CSV.") from None
     scores = {name: find_header(rows)[0] for name, rows in sheets.items()}
     tables = [name for name, score in scores.items() if score > FEWEST_HEADERS]
@@ -54,19 +54,21 @@ def _sheets(data: bytes, wanted: str | None) -> dict[str, list[list[Cell]]]:
         if wanted not in values.sheetnames:
             raise InputError(f"There is no sheet '{wanted}'.{did_you_mean(str(wanted), values.sheetnames)}")
         names = [wanted]
-    return {name: _rows(values[name], formulas[name]) for name in names}
+    sheets: dict[str, list[list[Cell]]] = {name: [] for name in names}
+    cells = 0
+    for name, rows in sheets.items():
+        for pair in zip(_rows(values[name]), _rows(formulas[name]), strict=True):
+            cells += len(pair[0])
+            check_count(cells, MOST_CELLS, "The workbook", "cells or more")
+            rows.append([_cell(*both) for both in zip(*pair, strict=True)])
+        while rows and all(each.is_blank for each in rows[-1]):
+            rows.pop()
+    return sheets
 
 
-def _rows(values: Any, formulas: Any) -> list[list[Cell]]:
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()  # the stated size is often wrong
-    pairs = zip(*(sheet.iter_rows(max_row=MOST_ROWS + 1) for sheet in (values, formulas)), strict=True)
-    rows = [
-        [_cell(*both) for both in zip(*(row[:MOST_COLUMNS] for row in pair), strict=True)] for pair in pairs
-    ]
-    while rows and all(each.is_blank for each in rows[-1]):
-        rows.pop()
-    return rows
+def _rows(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # the stated size is often wrong
+    return islice(sheet.iter_rows(), MOST_ROWS + 1)
 
 
 def _cell(stored: Any, typed: Any) -> Cell:
@@ -82,10 +84,7 @@ def _cell(stored: Any, typed: Any) -> Cell:
         return Cell("", fault="It holds a date. Format the cell as a number, and type the value again.")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return cell(str(value))
-    # A spreadsheet works to 15 figures, and shows 0.1 + 0.2 as 0.3.
-    number = Decimal(f"{value:.15g}")
+    text = f"{value:.15g}"  # a spreadsheet works to 15 figures, and shows 0.1 + 0.2 as 0.3
     if "%" in stored.number_format.replace('"%"', "").replace("\\%", ""):
-        return Cell(
-            f"{Decimal((*number.as_tuple()[:2], int(number.as_tuple().exponent) + 2)):f}%", is_number=True
-        )
-    return Cell(f"{value:.15g}", is_number=True)
+        text = f"{Decimal(text).scaleb(2, Context()):f}%"
+    return Cell(text, is_number=True)

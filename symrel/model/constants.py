@@ -1,80 +1,89 @@
 """A problem's constants: numbers, numbers with a unit, and named formulas."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from symrel.errors import InputError
 from symrel.model.definition import Definition
 from symrel.model.expression import Expr, Leaf, Name, leaves, substitute
-from symrel.model.formula import FormulaError, read_formula
 from symrel.model.formula.numerals import DECIMAL
+from symrel.model.formula.reader import formula_reader
 from symrel.model.formula.size import Size, check_size
 from symrel.model.numbers import read_value, signed
 from symrel.model.units import is_field_unit
 from symrel.model.variables import Variable
 
+_Reader = Callable[[], Callable[[str], Expr]]  # made on first use, as most constants are numbers
 _MEASURE = re.compile(
-    rf"(?P<number>−?{DECIMAL.pattern}(?:\s*[×x*·]\s*10(?:\^\{{?[-−+]?[0-9]+\}}?|[⁻⁰¹²³⁴-⁹]+))?)(?![0-9.]|[eE][-+]?[0-9])"
-    r"(?P<gap>\s*)(?:\[(?P<label>[^\[\]]+)\]|(?P<unit>(?:[^\W\d]|°|(?<=\s)1?/).*))"
+    rf"(?P<number>−?{DECIMAL.pattern}(?:\s*[×x*·]\s*10(?:\^\{{?[-−+]?[0-9]+\}}?|[⁻⁰¹²³⁴-⁹]+))?)"
+    r"(?![0-9.]|[eE][-+]?[0-9])(?P<gap>\s*)(?:\[(?P<label>[^\[\]]+)\]|(?P<unit>(?:[^\W\d]|°|(?<=\s)1?/).*))"
 )
 
 
-def read_constant(name: Name, value: Any, names: Mapping[Name, Name]) -> Definition:
-    """It is `given` unless it is a formula in other declared names."""
-    if isinstance(value, Definition):
-        formula, unit = value.formula, value.unit
-    elif isinstance(value, Variable):
-        raise InputError(f"The constant {name} is a distribution. Move it to variables.")
-    else:
-        formula, unit = _read(name, value, names)
-    used = [leaf for leaf in leaves(formula) if leaf in names]
-    if formula == name or not used:  # L = Symbol("L") leaves L open
-        return Definition(name, formula, unit, given=True)
-    return Definition(name, substitute(formula, names), unit)
+def read_constants(values: Mapping[Name, Any], names: Mapping[Name, Name]) -> dict[Name, Definition]:
+    """Each is `given` unless it is a formula in other declared names."""
+    reader = cache(lambda: formula_reader(names.values()))
+    found = {}
+    for name, value in values.items():
+        formula, unit = _read(name, value, names, reader)
+        is_given = formula == name or names.keys().isdisjoint(
+            leaves(formula)
+        )  # L = Symbol("L") leaves L open
+        found[name] = Definition(name, formula if is_given else substitute(formula, names), unit, is_given)
+    return found
 
 
-def _read(name: Name, value: Any, names: Mapping[Name, Name]) -> tuple[Expr, str]:
+def _read(name: Name, value: Any, names: Collection[Name], reader: _Reader) -> tuple[Expr, str]:
     what = f"The constant {name}"
+    if isinstance(value, Definition):
+        return value.formula, value.unit
+    if isinstance(value, Variable):
+        raise InputError(f"{what} is a distribution. Move it to variables.")
     if hasattr(value, "magnitude") and hasattr(value, "units"):  # pint's
         return read_value(value.magnitude, what), f"{value.units:~C}".replace("**", "^")
     if isinstance(value, Mapping):
-        if (
-            "value" not in value
-            or value.keys() - {"value", "unit"}
-            or not isinstance(value.get("unit", ""), str)
-        ):
+        if value.keys() - {"unit"} != {"value"} or not isinstance(value.get("unit", ""), str):
             raise InputError(f'{what} must be a number, a formula, or a value with a unit such as "5 m".')
-        formula, unit = _read(name, value["value"], names)
-        return formula, value.get("unit", unit)
+        formula, unit = _read(name, value["value"], names, reader)
+        if unit and value.get("unit", unit) not in ("", unit):
+            raise InputError(f"{what} has two units, {unit} and {value['unit']}. Keep one.")
+        return formula, unit or value.get("unit", "")
     if not isinstance(value, str) or DECIMAL.fullmatch(value):
         return read_value(value, what), ""
     measure = _MEASURE.fullmatch(value.strip())
-    unit = measure["label"] or measure["unit"] if measure else ""
-    is_unit = is_field_unit(unit)
+    if measure and (unit := _unit_in(measure, name, names)):
+        return read_value(measure["number"], what), unit
     try:
-        formula = signed(read_formula(value, names.values()))
-    except FormulaError as error:
-        if measure and (is_unit or (measure["label"] and not re.search("[+]| - ", unit))):
-            return read_value(measure["number"], what), unit.strip()
-        hint = (
-            f'\nIf {unit} is a unit, write "{measure["number"]} [{unit}]".'
-            if measure and error.unknown
-            else ""
-        )
+        formula = signed(reader()(value))
+    except InputError as error:
+        hint = ""
+        if measure and getattr(error, "unknown", ""):
+            if measure["label"] and not re.search("[+]| - ", measure["label"]):
+                return read_value(measure["number"], what), measure["label"].strip()
+            hint = f'\nFor a unit, write "{measure["number"]} [{measure["unit"]}]".' * bool(measure["unit"])
         raise InputError(f"{what} can't be read. {error}{hint}") from None
-    if measure and is_unit and (measure["label"] or name in leaves(formula)):
-        return read_value(measure["number"], what), unit.strip()
-    if measure and is_unit and measure["gap"]:
-        number = measure["number"]
-        raise InputError(
-            f'{what} is ambiguous: "{value}" may hold a unit or a name. Write "{number} [{unit}]" for the '
-            f'unit, or "{number}*{unit}" for the product.'
-        )
     if formula == name:
         raise InputError(f"{what} is defined by itself. Give it a value.")
     return formula, ""
+
+
+def _unit_in(measure: re.Match[str], name: Name, names: Collection[Name]) -> str:
+    """What follows the number, if that is one of the field's units and no product of declared names."""
+    number, unit = measure["number"], (measure["label"] or measure["unit"]).strip()
+    if not is_field_unit(unit):
+        return ""
+    words = {Name(word) for word in re.findall("[A-Za-z]+", unit)}
+    if measure["label"] or name in words or not all(word in names for word in words):
+        return unit
+    if measure["gap"]:
+        raise InputError(
+            f'The constant {name} is ambiguous: "{measure[0]}" may hold a unit or a name. Write '
+            f'"{number} [{unit}]" for the unit, or "{number}*{unit}" for the product.'
+        )
+    return ""
 
 
 def in_order(constants: Mapping[Name, Definition]) -> list[Definition]:

@@ -31,9 +31,12 @@ def read_pairs(given: Any, kind: str, variables: Mapping[Name, Variable]) -> Pai
     """The nonzero entries off the diagonal, in declared order. `kind` is "correlation" or "covariance"."""
     places = {name: place for place, name in enumerate(variables)}
     found: Pairs = {}
+    seen: dict[float, Expr] = {}  # a large matrix repeats its numbers
     for x, y, typed in _entries(given, kind, list(variables)):
-        is_zero = type(typed) in (int, float) and typed == 0  # most of a large matrix
-        value = ZERO if is_zero else read_value(typed, f"The {kind} of {x} and {y}")
+        is_plain = type(typed) in (int, float)
+        value = (is_plain and seen.get(typed)) or read_value(typed, f"The {kind} of {x} and {y}")
+        if is_plain:
+            seen[typed] = value
         if x == y:
             _check_diagonal(x, value, kind, variables[x])
             continue
@@ -85,9 +88,8 @@ def _entries(given: Any, kind: str, names: list[Name]) -> list[tuple[Name, Name,
     if isinstance(given, Mapping) and all(isinstance(pair, tuple) and len(pair) == 2 for pair in given):
         return [(variable(x), variable(y), value) for (x, y), value in given.items()]
     if not (_is_list(rows) and all(map(_is_list, rows))):
-        raise InputError(
-            f'The {kind} must be pairs such as {{("R", "S"): 0.5}}, or a full matrix, not {reprlib.repr(given)}.'
-        )
+        shown = reprlib.repr(given)
+        raise InputError(f'The {kind} must be pairs such as {{("R", "S"): 0.5}}, or a matrix, not {shown}.')
     if all(len(row) == 3 and _is_name(row[0], declared) and _is_name(row[1], declared) for row in rows):
         return [(variable(x), variable(y), value) for x, y, value in rows]
     if len(rows) != len(names) or any(len(row) != len(names) for row in rows):
@@ -115,7 +117,7 @@ def _spread(x: Name, variable: Variable) -> Expr:
 
 
 def _same(first: Expr, second: Expr) -> bool:
-    if first == second:
+    if first is second or first == second:
         return True
     if leaves(first - second):
         return sp.simplify(to_sympy(first - second)) == 0

@@ -1,17 +1,26 @@
 """Follows units through a formula, and writes in the exact factors that make its terms agree."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-
-import sympy as sp
 
 from symrel.errors import InputError
 from symrel.model.constants import written_out
 from symrel.model.definition import Definition
 from symrel.model.exact import from_sympy, to_sympy
-from symrel.model.expression import ZERO, Expr, Leaf, Number, Op, leaves, node, parts, product, quantity
+from symrel.model.expression import (
+    ZERO,
+    Expr,
+    Leaf,
+    Op,
+    leaves,
+    parts,
+    product,
+    quantity,
+    walk,
+)
 from symrel.model.formula import write_formula
+from symrel.model.hand_factors import coefficients, has_large_factor, holds_factor, may_convert
 from symrel.model.limits import LARGEST_UNIT_POWER
 from symrel.model.numbers import read_value
 from symrel.model.units import TEMPERATURES, Unit, read_unit
@@ -37,24 +46,36 @@ def converted(
     return g, constants, converter.steps(), converter.warnings
 
 
-def unit_warnings(g: Expr, labels: Mapping[Leaf, str], constants: list[Definition]) -> list[str]:
-    """Where every name has a known unit, what disagrees. Nothing is converted."""
+def inspected(g: Expr, labels: Mapping[Leaf, str], constants: list[Definition]) -> tuple[str, list[str]]:
+    """Where every name has a known unit: the unit that g is in, or what disagrees. Nothing is converted."""
     needed = _needed(g, constants)
     formulas = [each for each in constants if not each.given and each.name in needed]
-    plain = needed - {each.name for each in formulas}
-    if not all(labels.get(name) for name in plain):
-        return []
+    plain = {name: label for name, label in labels.items() if name in needed and label}
+    if not needed <= {*plain, *(each.name for each in formulas)}:
+        return "", []
     try:
-        converter = _Converter({name: labels[name] for name in plain}, constants, converts=False)
+        converter = _Converter(plain, constants, converts=False)
     except InputError:  # a label may be any text
-        return []
+        return "", []
     try:
         for each in formulas:
             converter.define(each)
-        converter.measured(g)
+        unit = converter.measured(g)[1]
+    except _EmpiricalError:
+        return "", []
     except InputError as error:
-        return [str(error)]
-    return []
+        return "", [str(error)]
+    written = (g, *(each.formula for each in formulas))
+    if not unit.dimension or any(
+        may_convert(n) for each in written for part in walk(each) for n in coefficients(part)
+    ):
+        return "", []
+    alike = (label for name, label in plain.items() if converter.units[name].equals(unit))
+    return next(alike, str(unit)), []
+
+
+class _EmpiricalError(Exception):
+    """The formula raises a unit to a power that isn't fixed, so its units can't be followed."""
 
 
 def _needed(g: Expr, constants: list[Definition]) -> set[Leaf]:
@@ -76,6 +97,7 @@ class _Converter:
         self.units = {name: _unit_of(name, label) for name, label in labels.items() if label}
         self.factors: dict[Unit, Expr] = {}  # by the factor's own unit
         self.warnings: list[str] = []
+        self.logarithms: list[tuple[Expr, Unit]] = []  # their arguments
         scales = {unit for unit in self.units.values() if str(unit) in TEMPERATURES}
         if len(scales) > 1:
             raise InputError(
@@ -121,12 +143,19 @@ class _Converter:
         if expr.name == "power":
             return self.raised(*expr.args)
         if expr.name not in ("product", "quotient", "neg", "abs", "sqrt", "sign", "and", "or", "not"):
-            owner = f"the argument of {expr.name}"
-            return Op(expr.name, tuple(self.expressed(arg, _PLAIN, owner) for arg in expr.args)), _PLAIN
+            return Op(expr.name, tuple(self.argument(arg, expr.name) for arg in expr.args)), _PLAIN
         args, units = zip(*map(self.measured, expr.args), strict=True)
         unit = units[0] / units[1] if expr.name == "quotient" else math.prod(units, start=_PLAIN)
         unit **= {"sqrt": Fraction(1, 2), "sign": 0}.get(expr.name, 1)
         return Op(expr.name, args), unit
+
+    def argument(self, expr: Expr, function: str) -> Expr:
+        written, unit = self.measured(expr)
+        if self.converts or function not in ("ln", "log10") or not unit.dimension:
+            return self.scaled(written, unit, _PLAIN, f"the argument of {function}")
+        self.logarithms.append((expr, unit))  # ln R − ln S is sound if both are in one unit
+        first, wanted = next(each for each in self.logarithms if each[1].dimension == unit.dimension)
+        return self.scaled(written, unit, wanted, _shown(first))
 
     def raised(self, base: Expr, exponent: Expr) -> tuple[Expr, Unit]:
         exponent = self.expressed(exponent, _PLAIN, "an exponent")
@@ -136,6 +165,8 @@ class _Converter:
             power = to_sympy(exponent, known)
             if power.is_Rational and all(abs(n * power) <= LARGEST_UNIT_POWER for _, n in unit.powers):
                 return written**exponent, unit ** Fraction(power.p, power.q)
+            if not self.converts:
+                raise _EmpiricalError
         return self.scaled(written, unit, _PLAIN, "the base of this power") ** exponent, _PLAIN
 
     def alike(
@@ -144,18 +175,20 @@ class _Converter:
         """Terms that are added or compared, all in one unit."""
         found = [self.measured(term) for term in terms]
         named = [(term, unit) for term, (_, unit) in zip(terms, found, strict=True) if leaves(term)]
+        first: Expr = ZERO
         if wanted is None:
-            first, wanted = named[0] if named else (ZERO, _PLAIN)
+            # A term that may have been converted by hand doesn't tell the unit of the sum.
+            ranked = named if self.converts else sorted(named, key=lambda each: has_large_factor(each[0]))
+            first, wanted = ranked[0] if named else (ZERO, _PLAIN)
             owner = _shown(first)
             if not wanted.dimension and (len(named) < len(terms) or any(unit != wanted for _, unit in named)):
                 wanted = _PLAIN
         # A bare number takes the unit of the rest, if there is only one that it could have.
-        ratios = [unit / wanted for _, unit in named]
-        is_clear = not wanted.dimension or all(not ratio.dimension and ratio.scale == 1 for ratio in ratios)
+        is_clear = not wanted.dimension or all(unit.equals(wanted) for _, unit in named)
         written = []
         for term, unit in found:
             if leaves(term):
-                term = self.scaled(term, unit, wanted, owner)
+                term = self.scaled(term, unit, wanted, owner, first)
             elif term != ZERO and not is_clear and self.converts:
                 for other, other_unit in named:
                     self.scaled(other, other_unit, wanted, owner)
@@ -166,7 +199,8 @@ class _Converter:
             written.append(term)
         return tuple(written), wanted
 
-    def scaled(self, term: Expr, unit: Unit, wanted: Unit, owner: str) -> Expr:
+    def scaled(self, term: Expr, unit: Unit, wanted: Unit, owner: str, beside: Expr = ZERO) -> Expr:
+        """The term in the unit of `owner`, which may be a term `beside` it."""
         ratio = unit / wanted
         clash = f"{_shown(term)} is {_described(unit)}, but {owner} is {_described(wanted)}"
         if ratio.dimension:
@@ -184,7 +218,7 @@ class _Converter:
         if size == 1:
             return term
         factor = read_value(size, "A conversion factor") if isinstance(size, Fraction) else from_sympy(size)
-        by_hand = _holds_factor(term, size)
+        by_hand = holds_factor(term / beside, size)
         if not self.converts:
             if by_hand:
                 return term
@@ -203,7 +237,7 @@ class _Converter:
     def holds_span(self, term: Expr, ratio: Unit) -> bool:
         """Whether a length seems to have been put in as a number, as L²/8 = 18 is in M − 18w."""
         lengths = [name for name in leaves(term) if self.units[name].dimension.keys() == {"length"}]
-        large = any(number > _LARGEST_LOAD_FACTOR for number in _coefficients(term))
+        large = any(number > _LARGEST_LOAD_FACTOR for number in coefficients(term))
         return (
             large
             and not lengths
@@ -231,30 +265,3 @@ def _times(factor: Expr, term: Expr) -> Expr:
     if isinstance(term, Op) and term.name == "neg":
         return -_times(factor, term.args[0])
     return product([factor, *parts("product", term)])
-
-
-def _coefficients(term: Expr) -> Iterator[Fraction]:
-    """The numbers that multiply a term; a divisor comes as its reciprocal."""
-    match term:
-        case Number(Fraction() as value) if value:
-            yield abs(value)
-        case Op("power", (Number(Fraction() as base), exponent)) if base == 10 and not leaves(exponent):
-            if (power := to_sympy(exponent)).is_Integer:
-                yield base ** int(power)
-        case Op("quotient", (top, bottom)):
-            yield from _coefficients(top)
-            yield from (1 / number for number in _coefficients(bottom))
-        case Op("product" | "neg", args):
-            for arg in args:
-                yield from _coefficients(arg)
-
-
-def _holds_factor(term: Expr, size: Fraction | sp.Expr) -> bool:
-    if not isinstance(size, Fraction):
-        return to_sympy(term, dict.fromkeys(leaves(term), sp.S.One)).has(sp.pi)
-    numbers = list(_coefficients(term))
-    tens = [n for n in numbers if write_formula(node(n)).partition("e")[0].strip("0.") == "1"]
-    return any(
-        abs(number / size - 1) < Fraction(1, 200)
-        for number in (*numbers, math.prod(numbers), math.prod(tens))
-    )

@@ -19,7 +19,7 @@ MOST_SAMPLES = 10**10
 MOST_BYTES = 5_000_000  # of a file
 MOST_UNPACKED_BYTES = 50_000_000  # of a workbook, which is a zip archive
 MOST_ROWS = 10_000  # of a table
-MOST_COLUMNS = 1_100
+MOST_CELLS = 200_000  # of a table, or of all the sheets of a workbook
 
 
 def check_count(count: int, limit: int, subject: str, things: str) -> None:

@@ -11,7 +11,7 @@ import sympy as sp
 
 from symrel.errors import InputError
 from symrel.model.by_name import ByName
-from symrel.model.constants import check_sizes, in_order, read_constant, split, written_out
+from symrel.model.constants import check_sizes, in_order, read_constants, split, written_out
 from symrel.model.correlation import Pairs, pair_definitions, read_pairs
 from symrel.model.declarations import (
     by_name,
@@ -22,7 +22,7 @@ from symrel.model.declarations import (
     read_limit_state,
 )
 from symrel.model.definition import Definition, exact_values_of, numbers_of
-from symrel.model.dimensions import converted, unit_warnings
+from symrel.model.dimensions import converted, inspected
 from symrel.model.display import Presented
 from symrel.model.exact import symbol_of, to_sympy
 from symrel.model.expression import ZERO, Expr, Leaf, Name, Quantity, leaves, quantity, substitute
@@ -125,12 +125,15 @@ class Problem(Presented):
         """The exact value of each constant, and of each variable that has no spread."""
         return ByName({str(name): value for name, value in exact_values_of(self._fixed).items()})
 
-    @cached_property
+    @property
     def warnings(self) -> tuple[str, ...]:
         """Caveats on the data, which every solution repeats."""
-        if self.unit:
-            return self._caveats
-        return (*self._caveats, *unit_warnings(self.written, self._labels(), [*self._fixed, *self.formulas]))
+        return (*self._caveats, *self._inspection[1])
+
+    @property
+    def unit_of_g(self) -> str:
+        """The unit stated, or else the one in which the labels leave no doubt that g is; empty if neither."""
+        return self._inspection[0]
 
     @property
     def correlated_pairs(self) -> dict[tuple[Name, Name], Quantity]:
@@ -232,6 +235,12 @@ class Problem(Presented):
         moments = (each for x in self.names for each in self.variables[x.text].moments(x))
         return [*self._fixed, *self.conversions, *moments, *self._correlations]
 
+    @cached_property
+    def _inspection(self) -> tuple[str, list[str]]:
+        if self.unit:
+            return self.unit, []
+        return inspected(self.written, self._labels(), [*self._fixed, *self.formulas])
+
     def _read(self, g: Any, variables: dict[Name, Any], constants: dict[Name, Any]) -> None:
         if isinstance(g, str):
             g, lines = named_lines(g)
@@ -245,7 +254,7 @@ class Problem(Presented):
         self._set(
             _declared=variables,
             written=read_limit_state(g, names),
-            _constants={name: read_constant(name, value, names) for name, value in constants.items()},
+            _constants=read_constants(constants, names),
         )
 
     def _settle(self) -> None:

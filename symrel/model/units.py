@@ -110,9 +110,16 @@ class Unit:
             scale *= size ** int(power) if whole else sp.Pow(size, sp.Rational(power))
         return Fraction(scale.p, scale.q) if isinstance(scale, sp.Rational) else scale
 
+    def equals(self, other: Unit) -> bool:
+        """Whether they are the same size, as MPa and N/mm² are."""
+        ratio = self / other
+        return not ratio.dimension and ratio.scale == 1
+
     def __str__(self) -> str:
+        forces_first = sorted(self.powers, key=lambda each: "mass" not in _atom(each[0]).dimension)
+
         def side(sign: int) -> list[str]:
-            powers = ((name, power * sign) for name, power in self.powers if power * sign > 0)
+            powers = ((name, power * sign) for name, power in forces_first if power * sign > 0)
             return [
                 name + ("" if n == 1 else f"^{n}" if n.denominator == 1 else f"^({n})") for name, n in powers
             ]
@@ -209,7 +216,7 @@ def _atom(name: str) -> _Atom:
         if (0 * one).to_base_units().magnitude:
             raise InputError(f"The unit '{name}' has an offset. For temperatures, write K, °C or °F.")
     except (pint.PintError, TypeError):
-        raise InputError(f"The unit '{name}' is not known.{did_you_mean(name, _FIELD)}") from None
+        raise InputError(f"The unit '{name}' is not known.{did_you_mean(name, reversed(_FIELD))}") from None
     return _Atom(Fraction(base.magnitude), {key.strip("[]"): n for key, n in base.dimensionality.items()})
 
 

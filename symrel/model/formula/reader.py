@@ -1,7 +1,8 @@
 """Text to a written formula: for a problem, whose names are declared, and for hand work."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 
 from symrel.errors import InputError
 from symrel.model.expression import Expr, Name, Op, walk
@@ -16,6 +17,7 @@ from symrel.model.formula.words import WORD, Resolve, resolver, spell
 _LABEL = re.compile(rf"\s*({WORD.pattern})\s*(?:[(\[][^()=]*[)\]])?\s*&?\s*:?=(?!=)")
 _AGAINST_ZERO = re.compile(r"(<=?|>=?|==?)\s*0(?:\.0*)?$")
 _NAMED_LINE = re.compile(r"(?:^|;)[ \t]*([^\W\d][\w'′’]*)(?:\([\w, ]*\))?[ \t]*=(?!=)", re.MULTILINE)
+_DATE_OR_RANGE = re.compile(r"\s*(?:[0-9.]+(?:-[0-9.]+){1,2}|[0-9]{1,2}/[0-9]{1,2}/[0-9]{4})\s*")
 _ZERO_FIRST = re.compile(r"\s*0\s*=(?!=)")
 
 
@@ -37,9 +39,20 @@ def read_formula(text: str, names: Iterable[Name]) -> Expr:
     >>> read_formula("g = 2R", [Name("R")]).name
     'product'
     """
+    return formula_reader(names)(text)
+
+
+def formula_reader(names: Iterable[Name]) -> Callable[[str], Expr]:
+    """`read_formula` for many texts in the same names."""
     names = list(names)
+    return partial(_declared_formula, resolve=resolver(names), declared=[name.text for name in names])
+
+
+def _declared_formula(text: str, resolve: Resolve, declared: list[str]) -> Expr:
     source = Source(text)
-    scanner = Scanner(source, resolver(names), [name.text for name in names])
+    if _DATE_OR_RANGE.fullmatch(source.plain):
+        source.fail("This looks like a date or a range. For arithmetic, put spaces around the signs.", 0)
+    scanner = Scanner(source, resolve, declared)
     start, end = 0, _end(source)
     label = _LABEL.match(source.plain)
     is_g = label is not None and label[1] in ("g", "G")

@@ -1,7 +1,7 @@
 """Plain text to the grammar's tokens. What a word means depends on the names, and is settled here."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from symrel.errors import InputError, did_you_mean
@@ -54,9 +54,9 @@ class Token(NamedTuple):
 class Scanner:
     """`declared` lists a problem's names. Without it this is hand work, which may hold derivatives."""
 
-    def __init__(self, source: Source, resolve: Resolve, declared: Iterable[str] | None) -> None:
+    def __init__(self, source: Source, resolve: Resolve, declared: Sequence[str] | None) -> None:
         self.source, self.text, self.resolve = source, source.plain, resolve
-        self.strict, self.declared = declared is not None, list(declared or ())
+        self.strict, self.declared = declared is not None, declared or ()
         self.tokens: list[Token] = []
         self.open: list[tuple[str, int]] = []
         self.line_ended = False

@@ -61,7 +61,7 @@ _PIECE = re.compile(
     |(?P<prime>\^\s*(?:\\prime|\{{\s*(?:\\prime\s*|')+\}}))
     |(?P<degree>\^\s*(?:\\circ|\{{\s*\\circ\s*\}}))
     |(?P<command>\\(?:[A-Za-z]+|.))
-    |(?P<other>[A-Za-z0-9 ()+*/^_.,-]+|.)""",
+    |(?P<other>[A-Za-z0-9 ()+*/_.,-]+|.)""",
     re.VERBOSE | re.DOTALL,
 )
 _ESCAPES = {"\a": "a", "\b": "b", "\f": "f", "\v": "v", "\t": "t", "\r": "r", "\n": "n"}

@@ -1,0 +1,48 @@
+"""Tells whether the numbers in a term look like a conversion of units made by hand."""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import sympy as sp
+
+from symrel.model.exact import to_sympy
+from symrel.model.expression import PI, Expr, Number, Op, leaves, walk
+
+
+def coefficients(term: Expr) -> Iterator[Fraction]:
+    """The numbers that multiply a term; a divisor comes as its reciprocal."""
+    match term:
+        case Number(Fraction() as value) if value:
+            yield abs(value)
+        case Op("power", (Number(Fraction() as base), exponent)) if base == 10 and not leaves(exponent):
+            if (power := to_sympy(exponent)).is_Integer:
+                yield base ** int(power)
+        case Op("quotient", (top, bottom)):
+            yield from coefficients(top)
+            yield from (1 / number for number in coefficients(bottom))
+        case Op("product" | "neg", args):
+            for arg in args:
+                yield from coefficients(arg)
+
+
+def may_convert(number: Fraction) -> bool:
+    """Whether it is a power of ten or of twelve."""
+    size = max(number, 1 / number)
+    bits = math.log2(size.numerator)
+    return size > 1 and any(size == base ** round(bits / math.log2(base)) for base in (10, 12))
+
+
+def has_large_factor(term: Expr) -> bool:
+    return any(max(number, 1 / number) >= 10 for number in coefficients(term))
+
+
+def holds_factor(term: Expr, size: Fraction | sp.Expr) -> bool:
+    if not isinstance(size, Fraction):
+        return PI in walk(term)
+    numbers = list(coefficients(term))
+    tens = list(filter(may_convert, numbers))
+    return any(
+        abs(number / size - 1) < Fraction(1, 200)
+        for number in (*numbers, math.prod(numbers), math.prod(tens))
+    )
