@@ -1,0 +1,88 @@
+"""What to say of a line that neither is right nor follows."""
+
+import math
+from dataclasses import replace
+
+from symrel.checking.calculation.claims import Claim
+from symrel.checking.calculation.figures import NEAR, show
+from symrel.checking.calculation.formulas import repair
+from symrel.checking.calculation.rivals import Rivals
+from symrel.checking.calculation.script import Finding, Script
+from symrel.checking.calculation.sheet import kind_of, uncycled
+from symrel.checking.calculation.slips import SHORTCUT, SLIPS, find_slip
+from symrel.checking.calculation.values import Chain
+from symrel.model.expression import Expr, Leaf, leaves, substitute
+from symrel.model.formula import write_formula
+
+
+def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain, claim: Claim) -> Finding:
+    """`wrong` with its cause, or `rounded` for the two kinds of line that are excused last of all."""
+    true, link, result = script.sheet.true(key), chain.broken_link(), chain.result(script.rtol)
+    if result is None:
+        return Finding("wrong", "The working has no real value.")
+    right_start = bool(chain.sides) and any(each.right_form(true) for each in chain.sides[0])
+    if link is not None and chain.figure and chain.figure.is_near(true):
+        return replace(finding := broken_link(chain, link), message=f"The result is right. {finding.message}")
+    slips = [each for each in SLIPS if each.at_the_keys]
+    slip = find_slip(script, rivals, key, result, slips if right_start and link is not None else SLIPS)
+    own = script.scenario(wrong=True, without=key)(key)
+    if link is None and not slip and result.fits_roughly(true):
+        return Finding("correct")
+    if link is None and not slip and result.fits_roughly(script.scenario(wrong=False, without=key)(key)):
+        return Finding("rounded", "It follows from your rounded values.")
+    if slip is SHORTCUT and link is None and abs(result.value - true) <= NEAR * abs(true):
+        return Finding("rounded", f"{slip.sentence} That is a fair approximation here.", slip.code)
+    if slip:
+        return Finding("wrong", slip.sentence, slip.code)
+    if link is not None:
+        return broken_link(chain, link)
+    if not result.exact and kind_of(key) == "Pf":
+        return Finding("wrong", "A small probability is not zero; give it in powers of ten.")
+    for each in chain.sides[0][:9] if chain.sides else ():
+        code, why = repair(
+            each.formula,
+            lambda changed, each=each: replace(each, formula=changed).right_form(true),
+            _as_typed,
+        )  # type: ignore[misc]
+        if why:
+            return Finding("wrong", why, code)
+    if not math.isnan(own) and not math.isclose(own, true, rel_tol=NEAR):
+        return Finding("wrong", f"Your own earlier values would give {show(own)}.")
+    return Finding(
+        "wrong",
+        "The formula is not right." if chain.sides and leaves(claim.sides[0]) and not chain.figure else "",
+    )
+
+
+def broken_link(chain: Chain, link: int) -> Finding:
+    def nearest(index: int, to: float) -> float:
+        return min((each.own for each in chain.sides[index]), key=lambda value: abs(value - to))
+
+    is_last = link + 1 == len(chain.sides)
+    right = chain.figure.value if is_last and chain.figure else chain.sides[link + 1][0].own
+    left = nearest(link, right)
+    if math.isnan(left):
+        return Finding("wrong", "The working has no real value.")
+    where = "The working" if len(chain.sides) == 1 else f"Part {link + 1} of the working"
+    figures = max(4, chain.figure.figures if chain.figure else 0)
+    sentence = (
+        f"{where} gives {show(left, figures)}, not {show(right, figures)}."
+        if not math.isnan(right)
+        else "The working has no real value."
+    )
+    powers = math.log10(right / left) if left * right > 0 else math.nan
+    if is_last and chain.figure and chain.figure.exact and chain.figure.is_near(-left):
+        return Finding("wrong", sentence, "sign")
+    if (
+        is_last
+        and chain.figure
+        and abs(powers) > 0.5
+        and abs(powers) < 200
+        and chain.figure.is_near(left * 10.0 ** round(powers))
+    ):
+        return Finding("wrong", sentence, "power-of-ten")
+    return Finding("wrong", sentence, "arithmetic")
+
+
+def _as_typed(expr: Expr) -> str:
+    return write_formula(substitute(expr, {name: uncycled(name) for name in leaves(expr)}))

@@ -1,0 +1,185 @@
+"""Claims that are formulas of the variables: g, G, a derivative, or an equation of the limit state."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from symrel.checking.calculation.figures import NOISE, show
+from symrel.checking.calculation.scenario import zero_near
+from symrel.checking.calculation.script import Finding
+from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of
+from symrel.checking.calculation.slips import edited, flipped, without_root
+from symrel.checking.calculation.space import Sample, Space
+from symrel.checking.calculation.working import Doubts
+from symrel.model.expression import Expr, Leaf, Name, Number, Op, Quantity, parts, product, quantity
+from symrel.model.formula import write_formula
+
+_LEAST_POINTS = 3
+_MOST_REPAIRS = 150
+
+
+@dataclass(frozen=True)
+class Match:
+    scale: float
+    is_exact: bool
+
+
+class Comparison:
+    def __init__(self, space: Space, doubts: Doubts) -> None:
+        self.space, self.doubts = space, doubts
+        readings = (True, False) if space.sheet.problem.correlated_pairs else (True,)
+        self.samples = [[space.sample(z, correlated=each) for z in space.spread()] for each in readings]
+
+    def ratio(self, formula: Expr, right: Expr, scale: float | None = None) -> Match | None:
+        """The constant by which a formula is a multiple of the right one, to within its rounded numbers."""
+        for samples in self.samples:
+            pairs = [(s, self.space.value(formula, s), self.space.value(right, s)) for s in samples]
+            pairs = [(s, mine, true) for s, mine, true in pairs if not math.isnan(true)]
+            if len(pairs) < _LEAST_POINTS or any(math.isnan(mine) for _, mine, _ in pairs[:_LEAST_POINTS]):
+                continue
+            pairs = [pair for pair in pairs if not math.isnan(pair[1])]
+            for is_exact in (True, False):
+                low, high = (-math.inf, math.inf) if scale is None else (scale, scale)
+                for sample, mine, true in pairs:
+                    slack = self._slack(formula, sample, is_exact)
+                    ends = sorted(((mine - slack) / true, (mine + slack) / true)) if true else None
+                    low, high = (max(low, ends[0]), min(high, ends[1])) if ends else (low, high)
+                    if low > high or (not ends and abs(mine) > slack):
+                        break
+                else:
+                    if low * high > 0:
+                        return Match(1 if low <= 1 <= high else (low + high) / 2, is_exact)
+        return None
+
+    def same_surface(self, formula: Expr) -> Match | None:
+        """Whether a formula is zero on the limit state and nowhere else that was tried."""
+        space, g = self.space, self.space.forms(G_REDUCED)[0]
+        for reading, samples in enumerate(self.samples):
+            reference = g if not reading else space.sheet.functions[G]
+            surface = list(islice(self._surface(reference, correlated=not reading), 8))
+            signs = {
+                math.copysign(1, space.value(formula, s) * space.value(reference, s)) for s in samples[:8]
+            }
+            if len(surface) < _LEAST_POINTS or len(signs) > 1 or not space.value(formula, samples[0]):
+                continue
+            for is_exact in (True, False):
+                if all(
+                    abs(space.value(formula, s))
+                    <= 1e3 * self._slack(formula, s, True) + self._slack(formula, s, is_exact)
+                    for s in surface
+                ):
+                    return Match(signs.pop(), is_exact)
+        return None
+
+    def _surface(self, g: Expr, *, correlated: bool) -> Iterator[Sample]:
+        space = self.space
+        for count, z in enumerate(islice(space.spread(), 8)):
+            for axis in sorted(range(len(z)), key=lambda i: (i - count) % len(z))[:4]:
+
+                def moved(t: float, z: list[float] = z, axis: int = axis) -> Sample:
+                    return space.sample([*z[:axis], t, *z[axis + 1 :]], correlated=correlated)
+
+                if abs(t := zero_near(lambda t: space.value(g, moved(t)), z[axis], -200, 200)) < 200:
+                    yield moved(t)
+                    break
+
+    def _slack(self, formula: Expr, sample: Sample, is_exact: bool) -> float:
+        terms = [abs(self.space.value(term, sample)) for term in parts("sum", formula)]
+        noise = 100 * NOISE * sum(terms)
+        if is_exact:
+            return noise
+        return noise + self.doubts.spread(formula, lambda leaf: self.space.value(leaf, sample), generous=True)
+
+    def judge(self, mention: Leaf, formula: Expr, scales: list[float]) -> Finding | None:
+        """A formula given for a function, if it is right."""
+        forms = self.space.forms(mention) or [mention]
+        if mention in (G, G_REDUCED):
+            match = next(filter(None, (self.ratio(formula, form) for form in self._limit_states())), None)
+            if match and match.scale > 0:
+                remark = (
+                    ""
+                    if match.scale == 1
+                    else f"It is the limit state times {show(match.scale)}, which is as good."
+                )
+                return _passed(match, remark)
+            if not match and (match := self.same_surface(formula)) and match.scale > 0:
+                return _passed(match, "It is another form of the same limit state.")
+            return None
+        factors = (1.0, *scales) if kind_of(mention) == "d" else (1.0,)
+        for form in forms:
+            if match := self.ratio(formula, form, 1):
+                return _passed(match)
+            match = self.ratio(formula, form) if len(factors) > 1 else None
+            if match and any(math.isclose(match.scale, factor, rel_tol=5e-3) for factor in factors[1:]):
+                return _passed(match)
+        return None
+
+    def judge_equation(self, left: Expr, right: Expr) -> Finding | None:
+        """An equation of the variables holds everywhere, or else on the limit state."""
+        if match := self.ratio(left, right, 1):
+            return _passed(match)
+        formula = left - right
+        found = (self.ratio(formula, form) for form in self._limit_states())
+        match = next(filter(None, found), None) or self.same_surface(formula)
+        return match and _passed(match, "It is an equation of the limit state.")
+
+    def slip(self, mention: Leaf, formula: Expr) -> tuple[str | None, str]:
+        """The slip that turns the right formula into this one."""
+        for form in self.space.forms(mention) or [mention]:
+            if not (match := self.ratio(formula, form)):
+                continue
+            if math.isclose(match.scale, -1, rel_tol=5e-3) or (match.scale < 0 and mention in (G, G_REDUCED)):
+                return "sign", "The sign is reversed."
+            by = mention.of[-1] if kind_of(mention) == "d" else None  # type: ignore[union-attr]
+            std = self.space.sheet.true(quantity("sigma", *by.of)) if isinstance(by, Quantity) else math.nan
+            if math.isclose(match.scale * std, 1, rel_tol=5e-3):
+                return "chain-rule", "σ was left out: ∂g/∂z is σ times ∂g/∂x."
+            if match.scale > 0 and abs(math.remainder(math.log10(match.scale), 1)) < 1e-3:
+                return "power-of-ten", "It is out by a power of ten."
+            dropped = (abs(self.space.value(f, {})) for f in parts("product", form) if isinstance(f, Number))
+            if any(math.isclose(match.scale * size, 1, rel_tol=5e-3) for size in dropped):
+                return "coefficient-dropped", "A coefficient was left out."
+            return None, f"It is {show(match.scale)} times what it should be."
+        return None, ""
+
+    def _limit_states(self) -> list[Expr]:
+        return [*self.space.forms(G_REDUCED)[:1], *self.space.forms(G)]
+
+
+def _passed(match: Match, remark: str = "") -> Finding:
+    if match.is_exact:
+        return Finding("correct", remark, scale=match.scale)
+    return Finding("rounded", f"{remark} Its numbers are rounded.".strip(), scale=match.scale)
+
+
+def repair(
+    formula: Expr, is_right: Callable[[Expr], object], write: Callable[[Expr], str] = write_formula
+) -> tuple[str | None, str]:
+    """The slip and a sentence, if one small change to the person's formula makes it right."""
+    said: list[tuple[str | None, str]] = []
+
+    def changes(part: Expr) -> Iterator[Expr]:
+        for term, new in zip(parts("sum", part), flipped(part), strict=False):
+            said.append(("sign", f"The term {write(_unsigned(term))} has the wrong sign."))
+            yield new
+        factors = parts("product", part)
+        for i, factor in enumerate(factors if len(factors) > 1 else ()):
+            if isinstance(factor, Name | Quantity):
+                said.append((None, f"The term {write(part)} has a stray {write(factor)}."))
+                yield product([*factors[:i], *factors[i + 1 :]])
+        if isinstance(part, Op) and part.name == "sum":
+            said.append(("variance-for-std", f"The square root of {write(part)} is missing."))
+            yield Op("sqrt", (part,))
+        for inner in without_root(part):
+            said.append((None, f"There should be no root over {write(inner)}."))
+            yield inner
+
+    for changed in islice(edited(formula, changes), _MOST_REPAIRS):
+        if is_right(changed):
+            return said[-1]
+    return None, ""
+
+
+def _unsigned(term: Expr) -> Expr:
+    return term.args[0] if isinstance(term, Op) and term.name == "neg" else term

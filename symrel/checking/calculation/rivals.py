@@ -1,0 +1,114 @@
+"""Other solutions that the work may be following: of the person's own g or data, or by another method."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from symrel.checking.calculation.script import Entry, Script
+from symrel.checking.calculation.sheet import PF, Sheet, cycle_of, kind_of
+from symrel.checking.calculation.space import Space
+from symrel.errors import SymrelError
+from symrel.methods.registry import solve
+from symrel.methods.steps.calculus import is_linear
+from symrel.model.expression import Expr, Leaf, Quantity, quantity
+from symrel.model.problem import Problem
+from symrel.model.variables import Moments
+
+_FIRST_ORDER = ("mvfosm", "safety_factor", "rosenblueth", "hasofer_lind", "form")
+_COMPARED = ("beta", "Pf", "alpha", "x", "z", "u")
+_MOST_VARIABLES = 20  # past this, solving again would keep the marker waiting
+
+
+def _sheet(problem: Problem, method: str, **options: Any) -> Sheet | None:
+    if len(problem.names) > _MOST_VARIABLES:
+        return None
+    try:
+        return Sheet(solve(problem, method, digits=15, **options))
+    except SymrelError:
+        return None
+
+
+@dataclass
+class Rival:
+    """The problem as the person has it."""
+
+    script: Script
+    cause: list[Entry]
+    changes: dict[str, Any]  # for `Problem.replace`
+
+    @cached_property
+    def view(self) -> Script | None:
+        """The same work, laid against the changed problem."""
+        main = self.script.sheet
+        run = main.run
+        if run.method in ("integrate", "monte_carlo", "importance_sampling"):
+            return None
+        try:
+            problem = main.problem.replace(**self.changes)
+        except SymrelError:
+            return None
+        method = "mvfosm" if run.method == "cornell" and not is_linear(problem) else run.method
+        sheet = _sheet(problem, method, **run._options)
+        return sheet and replace(self.script, space=Space(sheet))
+
+
+class Rivals:
+    def __init__(self, script: Script) -> None:
+        self.script = script
+        self._of_g: list[Rival] = []
+        self._of_data: dict[tuple[Entry, ...], Rival] = {}
+        self._methods: dict[str, Sheet | None] = {}
+
+    def add(self, g: Expr, cause: Entry) -> None:
+        self._of_g = [Rival(self.script, [cause], {"g": g}), *self._of_g[:1]]
+
+    def __iter__(self) -> Iterator[Rival]:
+        """Those that the graph can't follow by itself."""
+        return self.with_data() if self.script.sheet.lag else iter(self._of_g)
+
+    def with_data(self) -> Iterator[Rival]:
+        """A formula holds the data multiplied out, and so do the cycles of the simultaneous procedure."""
+        yield from self._of_g
+        sheet, written = self.script.sheet, self.script.written
+        moments = {x: (quantity("mu", x), quantity("sigma", x)) for x in sheet.names}
+        cause = tuple(
+            written[key] for keys in moments.values() for key in keys if key in written and written[key].wrong
+        )
+        if cause:
+            own = self.script.scenario(wrong=True)
+            if cause not in self._of_data and all(own(std) > 0 for _, std in moments.values()):
+                variables = {
+                    x.text: Moments(mean=own(mean), std=own(std)) for x, (mean, std) in moments.items()
+                }
+                self._of_data[cause] = Rival(self.script, list(cause), {"variables": variables})
+            yield from [self._of_data[cause]] if cause in self._of_data else []
+
+    def at_the_means(self, key: Leaf) -> Script | None:
+        """σ_g and the slopes are as often taken at the means as at the design point."""
+        moment = isinstance(key, Quantity) and (key.kind in ("a", "omega") or key.of == ("g",))
+        sheet = (
+            self._by("mvfosm") if moment and cycle_of(key) is None and self.script.sheet.unknowns else None
+        )
+        return sheet and replace(self.script, space=Space(sheet))
+
+    def by_other_methods(self, key: Leaf) -> Iterator[float]:
+        main = self.script.sheet
+        if kind_of(key) not in _COMPARED or main.problem.parameters:
+            return
+        if key == PF:
+            yield from (
+                main.true(k) for k in main.nodes if kind_of(k) == "Pf" and k != key and not cycle_of(k)
+            )
+        normal = all(variable.is_normal for variable in main.problem.variables.values())
+        for method in _FIRST_ORDER[0 if kind_of(key) in ("beta", "Pf") else 3 : -1 if normal else None]:
+            if method != main.solution.method and (sheet := self._by(method)):
+                yield from map(sheet.true, sheet.called(key)[:1])
+
+    def _by(self, method: str) -> Sheet | None:
+        if method not in self._methods:
+            problem = self.script.sheet.problem
+            # For a plane the closed form gives Hasofer and Lind's results without a search.
+            closed = method == "hasofer_lind" and is_linear(problem)
+            self._methods[method] = _sheet(problem, "cornell" if closed else method)
+        return self._methods[method]

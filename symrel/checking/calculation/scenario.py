@@ -1,0 +1,157 @@
+"""The graph worked again as one person might have worked it.
+
+Marking tries hundreds of these for a line, so they run in doubles.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+import mpmath as mp
+import numpy as np
+
+from symrel.checking.calculation.figures import NOISE, as_float, round_to
+from symrel.checking.calculation.sheet import Sheet
+from symrel.errors import UndefinedError
+from symrel.model.evaluation import evaluate
+from symrel.model.expression import Expr, Leaf, Number, Op, leaves
+from symrel.model.functions import FUNCTIONS
+from symrel.model.roots import root_near
+
+_ARITHMETIC: dict[str, Callable[..., float]] = {
+    "sum": lambda *terms: math.fsum(terms),
+    "product": lambda *factors: math.prod(factors),
+    "neg": lambda x: -x,
+    "quotient": lambda top, bottom: top / bottom,
+    "power": math.pow,
+}
+_NEWTON_STEPS = 25
+
+
+def estimate(expr: Expr, value: Callable[[Leaf], float], figures: int = 0) -> float:
+    """A formula's value, or NaN. With `figures`, the result of each operation is rounded."""
+    if not isinstance(expr, Op):
+        if isinstance(expr, Number):
+            return as_float(expr.value) if expr.is_exact else float(expr.value)
+        return value(expr)  # type: ignore[arg-type]
+    try:
+        if expr.name in _ARITHMETIC or expr.name in FUNCTIONS:
+            function = _ARITHMETIC.get(expr.name) or FUNCTIONS[expr.name].double
+            result = float(function(*[estimate(arg, value, figures) for arg in expr.args]))
+        else:
+            result = _by_mpmath(expr, value)
+    except (ArithmeticError, ValueError, TypeError):
+        return math.nan
+    if not math.isfinite(result):
+        return result if expr.name in ("infinity", "neg") else math.nan
+    return round_to(result, figures) if figures else result
+
+
+def _by_mpmath(expr: Op, value: Callable[[Leaf], float]) -> float:
+    if expr.name == "root":
+        body, unknown, *rest = expr.args
+        known = {name: value(name) for name in leaves(body) if name != unknown}
+        return zero_near(
+            lambda x: estimate(body, lambda name: known.get(name, x)), *(estimate(arg, value) for arg in rest)
+        )
+    with mp.workdps(20):
+        return float(evaluate(expr, {name: mp.mpf(value(name)) for name in leaves(expr)}))
+
+
+def zero_near(curve: Callable[[float], float], guess: float, *limits: float) -> float:
+    """The zero nearest to a guess, or NaN."""
+
+    def precise(x: mp.mpf) -> mp.mpf:
+        if math.isnan(y := curve(float(x))):
+            raise UndefinedError
+        return mp.mpf(y)
+
+    try:
+        with mp.workdps(14):
+            return (
+                float(root_near(precise, *map(mp.mpf, (guess, *limits))))
+                if math.isfinite(guess)
+                else math.nan
+            )
+    except ArithmeticError:
+        return math.nan
+
+
+@dataclass
+class Scenario:
+    sheet: Sheet
+    fixed: Mapping[Leaf, float] = field(default_factory=dict)  # values taken as written
+    formulas: Mapping[Leaf, Expr] = field(default_factory=dict)  # used in place of the right ones
+    rounding: Callable[[Leaf, float], float] | None = None  # of each value worked out
+    figures: int = 0  # kept by each single operation
+    used: set[Leaf] = field(default_factory=set, init=False)  # of `fixed` and `formulas`
+    _values: dict[Leaf, float] = field(default_factory=dict, init=False)
+
+    def __call__(self, key: Leaf) -> float:
+        if key not in self._values:
+            self._values[key] = math.nan  # ends a circle among the person's own formulas
+            self._values[key] = self._work_out(key)
+        return self._values[key]
+
+    def of(self, expr: Expr) -> float:
+        return estimate(expr, self, self.figures)
+
+    def _work_out(self, key: Leaf) -> float:
+        if key in self.formulas or key in self.fixed:
+            self.used.add(key)
+            return self.of(self.formulas[key]) if key in self.formulas else self.fixed[key]
+        node = self.sheet[key]
+        if node.formula is None:
+            value = self._found(key)
+        elif not node.inputs or self.figures:
+            value = estimate(node.formula, self, self.figures * bool(node.inputs))
+        else:
+            inputs = tuple([self(name) for name in node.inputs])
+            if inputs not in node.seen:
+                node.seen[inputs] = estimate(node.formula, self)
+            value = node.seen[inputs]
+        return self.rounding(key, value) if self.rounding and node.inputs and math.isfinite(value) else value
+
+    def _found(self, key: Leaf) -> float:
+        sheet = self.sheet
+        if key not in sheet.unknowns or self.rounding or self.figures or not (self.fixed or self.formulas):
+            return sheet.true(key)
+        data = tuple([self(name) for name in sheet.data])
+        if all(
+            math.isclose(a, sheet.true(name), rel_tol=NOISE) for a, name in zip(data, sheet.data, strict=True)
+        ):
+            return sheet.true(key)
+        if data not in sheet[key].seen:
+            for name, value in zip(sheet.unknowns, _design_point(sheet, data), strict=True):
+                sheet[name].seen[data] = value
+        return sheet[key].seen[data]
+
+    def but(self, fixed: Mapping[Leaf, float]) -> Scenario:
+        return replace(self, fixed={**self.fixed, **fixed})
+
+
+def _design_point(sheet: Sheet, data: tuple[float, ...]) -> list[float]:
+    """β and α for other data, by Broyden's method from the true ones."""
+    given = Scenario(sheet, dict(zip(sheet.data, data, strict=True)))
+
+    def residuals(point: np.ndarray) -> np.ndarray:
+        at = given.but(dict(zip(sheet.unknowns, point.tolist(), strict=True)))
+        return np.array([at.of(condition) for condition in sheet.conditions])
+
+    point = np.array([sheet.true(key) for key in sheet.unknowns])
+    with np.errstate(all="ignore"):
+        left = residuals(point)
+        slopes = np.array([(residuals(point + step) - left) / 1e-6 for step in 1e-6 * np.eye(len(point))]).T
+        scales = np.abs(slopes).max(axis=1)
+        for _ in range(_NEWTON_STEPS):
+            if not np.isfinite(scaled := np.column_stack([slopes, left]) / scales[:, None]).all():
+                break
+            step = -np.linalg.lstsq(scaled[:, :-1], scaled[:, -1], rcond=None)[0]
+            if np.abs(step).max() < 1e-8:
+                return (point + step).tolist()
+            point, before = point + step, left
+            left = residuals(point)
+            slopes += np.outer(left - before - slopes @ step, step) / (step @ step)
+    return [math.nan] * len(point)

@@ -1,0 +1,194 @@
+"""The working that a line shows: the value of each side, and how far its rounded numbers leave that open."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice, product
+
+from symrel.checking.calculation.figures import NOISE, Figure, as_float, figure_of
+from symrel.checking.calculation.scenario import Scenario, estimate
+from symrel.checking.calculation.script import Entry, Script
+from symrel.checking.calculation.sheet import Sheet, cycle_of, kind_of
+from symrel.model.expression import Expr, Leaf, Number, Op, leaves, substitute, walk
+
+_MOST_READINGS = 48
+_MOST_NUMBERS = 200  # in one side, whose rounding is followed
+
+Meanings = Callable[[Leaf], list[Expr]]
+
+
+class Doubts:
+    """How far each number in some working may be from the value that it stands for."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        keys = [key for key, node in sheet.nodes.items() if node.step and node.step.number is not None]
+        self.values = sorted({abs(sheet.true(key)) for key in keys})
+        given = [sheet[key].formula for key in keys if sheet[key].role in ("given", "start")]
+        formulas = [sheet.problem.limit_state, *filter(None, given)]
+        self.data = {abs(part.value) for each in formulas for part in walk(each) if isinstance(part, Number)}
+
+    def __call__(self, number: Number, *, generous: bool) -> float:
+        figure = figure_of(number)
+        if figure is None or number.value in self.data or not number.value:
+            return 0
+        half = as_float(figure.unit) / 2
+        gaps = [abs(value - figure.value) for value in self.values if figure.fits(value)]
+        if gaps and min(gaps) <= NOISE * figure.value and not generous:
+            return 0
+        if figure.figures > 2 and not (figure.coarse and figure.exact < 100 * figure.coarse):
+            return half
+        if number.text.isdigit():
+            rough = (abs(value - figure.value) for value in self.values if figure.fits_roughly(value))
+            return max([*gaps, *rough], default=0) if figure.exact >= 10 else 0
+        # 0.5 and 2.5 are as a rule exact, but 0.58 may be a rounded cosine.
+        return half if generous and figure.figures == 2 else max(gaps, default=0) * (figure.figures > 1)
+
+    def spread(self, expr: Expr, value: Callable[[Leaf], float], *, generous: bool) -> float:
+        """The most that a formula's value moves if each number moves by its doubt."""
+        centre, total = estimate(expr, value), 0.0
+        for number in islice(dict.fromkeys(_measured(expr)), _MOST_NUMBERS):
+            if doubt := self(number, generous=generous):
+                moved = (
+                    with_numbers(expr, {number: Number(float(number.value) + d)}) for d in (doubt, -doubt)
+                )
+                total += max(
+                    (gap for each in moved if (gap := abs(estimate(each, value) - centre)) >= 0), default=0
+                )
+        return total
+
+
+def _measured(expr: Expr) -> Iterator[Number]:
+    """The numbers of a formula, less its exponents."""
+    if isinstance(expr, Number):
+        yield expr
+    elif isinstance(expr, Op):
+        for arg in expr.args[
+            : 1 if expr.name == "power" and not leaves(expr.args[1]) and figure_of(expr.args[1]) else None
+        ]:
+            yield from _measured(arg)
+
+
+def with_numbers(expr: Expr, new: dict[Number, Expr]) -> Expr:
+    if isinstance(expr, Op):
+        is_power = expr.name == "power" and figure_of(expr.args[1])
+        return Op(
+            expr.name, tuple(a if is_power and i else with_numbers(a, new) for i, a in enumerate(expr.args))
+        )
+    return new.get(expr, expr) if isinstance(expr, Number) else expr
+
+
+@dataclass
+class Reading:
+    """A side with each name taken for one quantity."""
+
+    formula: Expr
+    script: Script
+    doubts: Doubts
+
+    @cached_property
+    def true(self) -> float:
+        """With true values for the names."""
+        return Scenario(self.script.sheet).of(self.formula)
+
+    @cached_property
+    def _as_written(self) -> Scenario:
+        return self.script.scenario(wrong=True)
+
+    @cached_property
+    def own(self) -> float:
+        return self._as_written.of(self.formula)
+
+    @cached_property
+    def values(self) -> list[float]:
+        if not leaves(self.formula):
+            return [self.true]
+        return [self.own, self.script.scenario(wrong=False).of(self.formula), self.true]
+
+    def spread(self, *, generous: bool = False) -> float:
+        return self.doubts.spread(self.formula, self._as_written, generous=generous)
+
+    @cached_property
+    def _quoted(self) -> dict[Number, Leaf]:
+        """The numbers that repeat an earlier line's value."""
+        by_size = {
+            abs(e.figure.exact): key for key, e in self.script.written.items() if e.figure and e.figure.exact
+        }
+        sheet = self.script.sheet
+        return {
+            n: by_size[n.value] for n in _measured(self.formula) if by_size.get(n.value, n) in sheet.nodes
+        }
+
+    def linked(self, *, only_wrong: bool = False) -> Expr:
+        """The formula with each repeated number replaced by the quantity that it came from."""
+        written = self.script.written
+        quoted = {n: key for n, key in self._quoted.items() if written[key].wrong or not only_wrong}
+        return with_numbers(
+            self.formula, {n: key if written[key].value > 0 else -key for n, key in quoted.items()}
+        )
+
+    def sources(self, formula: Expr) -> list[Entry]:
+        """The earlier lines that a form of this side draws on."""
+        scenario = self.script.scenario(wrong=True)
+        scenario.of(formula)
+        return [self.script.written[key] for key in scenario.used]
+
+    def right_form(self, true: float, *, generous: bool = False) -> tuple[Expr, bool] | None:
+        """The form that gives the true value from true inputs, if one does, and whether it does so exactly."""
+        scenario = Scenario(self.script.sheet)
+        for formula in dict.fromkeys((self.formula, self.linked(only_wrong=True), self.linked())):
+            gap, noise = abs(scenario.of(formula) - true), 100 * NOISE * abs(true) + self.noise
+            if gap <= max(noise, self.script.rtol * abs(true)):
+                return formula, True
+            if gap <= noise + self.doubts.spread(formula, scenario, generous=generous):
+                return formula, False
+        return None
+
+    @cached_property
+    def noise(self) -> float:
+        """What rounding in doubles leaves of terms that cancel."""
+        scenario = Scenario(self.script.sheet)
+        terms = self.formula.args if isinstance(self.formula, Op) and self.formula.name == "sum" else ()
+        return 100 * NOISE * sum(abs(scenario.of(term)) for term in terms)
+
+
+def readings(side: Expr, meanings: Meanings, script: Script, doubts: Doubts) -> list[Reading]:
+    """The ways to take a side's names. Names of one kind, such as the α's, are taken from one cycle."""
+    options = {name: meanings(name) for name in leaves(side)}
+    if not all(options.values()):
+        return []
+    groups = {name: (kind_of(name), getattr(name, "mark", ""), cycle_of(name)) for name in options}
+    sizes: dict[tuple, int] = {}
+    for name, group in groups.items():
+        sizes[group] = max(sizes.get(group, 1), len(options[name]))
+    found = []
+    for choice in islice(product(*map(range, sizes.values())), _MOST_READINGS):
+        index = dict(zip(sizes, choice, strict=True))
+        chosen = {name: each[min(index[groups[name]], len(each) - 1)] for name, each in options.items()}
+        found.append(Reading(substitute(side, chosen), script, doubts))
+    return [each for each in found if not math.isnan(each.true) or not math.isnan(each.own)] or found[:1]
+
+
+def agree(left: list[Reading], right: list[Reading] | Figure) -> bool:
+    """Whether a link holds, given the rounding of the numbers on both sides."""
+    for with_doubt in (False, True):
+        for a in left:
+            reach = a.noise + (a.spread(generous=True) if with_doubt else 0)
+            if isinstance(right, Figure):
+                nearest = (min(max(right.value, value - reach), value + reach) for value in a.values)
+                if (
+                    any(right.is_near(x) or right.fits_roughly(x) for x in nearest if not math.isnan(x))
+                    if right.exact
+                    else any(
+                        abs(value) <= reach + as_float(right.unit) / 2 * (right.unit < 1)
+                        for value in a.values
+                    )
+                ):
+                    return True
+                continue
+            for b in right:
+                both = reach + b.noise + (b.spread(generous=True) if with_doubt else 0)
+                relative = max(100 * NOISE, a.script.rtol)
+                if any(abs(x - y) <= both + relative * abs(x) for x in a.values for y in b.values):
+                    return True
+    return False
