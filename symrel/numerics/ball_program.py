@@ -1,6 +1,5 @@
 """Straight-line code at a point, on flint's balls: ten times quicker than mpmath, for long quadratures."""
 
-import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -38,12 +37,8 @@ def _normal_quantile_of_ln(y: arb) -> arb:
 
 
 _OPERATIONS: dict[str, Curve] = {
-    **ON_BALLS,
-    "add": operator.add,
-    "sub": operator.sub,
-    "mul": operator.mul,
-    "div": operator.truediv,
-    "neg": operator.neg,
+    # Those two are enclosed only to a double's digits.
+    **{name: function for name, function in ON_BALLS.items() if not name.endswith("_from_z")},
     "power": lambda base, exponent: base * base if exponent == 2 else base**exponent,
     "min": _least,
     "select": _select,

@@ -14,6 +14,7 @@ from symrel.model.display import Presented
 from symrel.model.evaluation import evaluate
 from symrel.model.exact import to_sympy
 from symrel.model.expression import INFINITY, ZERO, Expr, Leaf, Name, call, leaves, sqrt, substitute
+from symrel.model.formula import write_formula
 from symrel.model.numbers import read_value
 from symrel.model.variables import values
 from symrel.model.variables.rules import Rule, Symbols, agree, chain, leading_to, written_out
@@ -380,7 +381,7 @@ class Variable(Presented):
         raise InputError(f"A{self._title[1:]} {ending}") from None
 
     def _listed(self, keys: Iterable[str]) -> str:
-        return ", ".join(f"{key}={values.as_typed(self._given[key])}" for key in keys)
+        return ", ".join(f"{key}={write_formula(self._given[key])}" for key in keys)
 
 
 class OneSided(Variable):

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from decimal import Decimal, localcontext
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import mpmath as mp
@@ -13,8 +12,9 @@ import sympy as sp
 from symrel.errors import InputError, SolveError, UndefinedError
 from symrel.model.definition import Definition, numbers_of
 from symrel.model.evaluation import evaluate
-from symrel.model.exact import is_decimal, to_float, to_sympy
+from symrel.model.exact import to_float, to_sympy
 from symrel.model.expression import INFINITY, Expr, Leaf, Name, Number, Op, call, leaves, substitute, walk
+from symrel.model.formula import write_formula
 from symrel.model.numbers import check_digits, read_value
 
 if TYPE_CHECKING:
@@ -46,13 +46,6 @@ def sign_of(formula: Expr) -> int | None:
     return int(mp.sign(_settled(formula, [], 3)))
 
 
-def as_typed(value: Expr) -> str:
-    if not (isinstance(value, Number) and value.is_exact and is_decimal(value.value)):
-        return str(to_sympy(value))
-    with localcontext(prec=4 * precision_for(1, [value])):
-        return value.text or str(Decimal(value.value.numerator) / value.value.denominator).lower()
-
-
 def quantile_formula(variable: Variable, x: Name, p: Expr) -> Expr:
     """F⁻¹(p), with Φ(Φ⁻¹(p)) cancelled."""
     plain: dict[Expr, Expr] = {
@@ -64,13 +57,14 @@ def quantile_formula(variable: Variable, x: Name, p: Expr) -> Expr:
         call("ln_ln_Phi", -_Z): call("ln", -call("ln1p", -p)),
         _Z: call("Phi_inv", p),
     }
+    return rewritten(variable.from_standard(x, _Z), plain)
 
-    def rewrite(part: Expr) -> Expr:
-        if part in plain:
-            return plain[part]
-        return Op(part.name, tuple(map(rewrite, part.args))) if isinstance(part, Op) else part
 
-    return rewrite(variable.from_standard(x, _Z))
+def rewritten(formula: Expr, parts: Mapping[Expr, Expr]) -> Expr:
+    """The formula with whole parts of it replaced."""
+    if formula in parts or not isinstance(formula, Op):
+        return parts.get(formula, formula)
+    return Op(formula.name, tuple(rewritten(arg, parts) for arg in formula.args))
 
 
 def at_point(
@@ -117,7 +111,7 @@ def quantile(variable: Variable, p: Any, digits: int) -> sp.Expr:
     level, definitions = read_value(p, "The probability"), _definitions(variable)
     signs = sign_of(level), sign_of(1 - level)
     if -1 in signs:
-        raise InputError(f"A probability lies between 0 and 1, and {as_typed(level)} doesn't.")
+        raise InputError(f"A probability lies between 0 and 1, and {write_formula(level)} doesn't.")
     if variable.is_constant:
         return variable.mean
     if 0 in signs:

@@ -1,0 +1,166 @@
+"""Importance sampling about the design points."""
+
+from concurrent.futures import Executor
+from fractions import Fraction
+from functools import partial
+
+import mpmath as mp
+
+from symrel.derivation.data import G
+from symrel.derivation.document import Cell, Table
+from symrel.derivation.graph import Derivation
+from symrel.derivation.prose import prose
+from symrel.errors import SolveError
+from symrel.methods.steps.coordinates import Coordinates
+from symrel.methods.steps.linear import BETA, PF
+from symrel.methods.steps.opening import check_call
+from symrel.methods.steps.simulation import (
+    DOUBLE_DIGITS,
+    FAILURES,
+    LOWER,
+    SAMPLES,
+    SPREAD,
+    UPPER,
+    begin_simulation,
+    counts_of,
+    define_counts,
+    read_options,
+    state_transformation,
+)
+from symrel.model import normal
+from symrel.model.expression import Expr, Number, call, quantity, sqrt, total
+from symrel.model.problem import Problem
+from symrel.numerics.design_point import MOST_POINTS, DesignPoint, find_design_points
+from symrel.numerics.sampling.draws import ImportanceSampler
+from symrel.numerics.sampling.running import run
+from symrel.numerics.sampling.tallies import Weighing
+from symrel.numerics.space import StandardSpace
+from symrel.solution import Solution, worked
+
+_FEWEST_EFFECTIVE = 50  # samples, below which the normal interval is not to be trusted
+_LARGEST_SHARE = 0.05  # of the estimate that one sample may carry
+
+
+def importance_sampling(
+    problem: Problem,
+    *,
+    samples: float = 100_000,
+    seed: int | None = 0,
+    executor: Executor | None = None,
+    progress: bool | None = None,
+    digits: int = 30,
+) -> Solution:
+    """Probability of failure from weighted samples about every design point found, with a 95% `interval`.
+
+    About half of the samples fail however small Pf is. The options are those of `monte_carlo`.
+
+    >>> import symrel as sr
+    >>> low, high = sr.importance_sampling(sr.example("lognormal-gumbel"), seed=1).interval
+    >>> bool(low < 8.564e-5 < high), bool(high / low < 1.03)
+    (True, True)
+    """
+    digits = check_call(problem, digits)
+    count, seed = read_options(samples, seed, executor, progress)
+    points = find_design_points(problem, "nataf", 10).points
+    shares = [float(each) for each in _shares(points)]
+    space = StandardSpace(problem, "nataf")
+    sampler = ImportanceSampler(space, count, seed, [point.u for point in points], shares)
+    tally = run(sampler, partial(Weighing.of, origin_fails=points[0].beta < 0), executor, progress)
+    if count < 2 or not 0 < tally.total * sampler.weight_unit < count:
+        raise SolveError(
+            f"The {count:,} samples about the design point give no estimate, as too few fell on one side of "
+            "the limit state. Draw more."
+        )
+    derive = partial(_derive, problem, digits, points, sampler=sampler, tally=tally)
+    known, options = counts_of(tally, sampler), {"samples": count, "seed": seed}
+    return worked(
+        Solution(problem, "importance_sampling", digits, "Importance sampling", derive, known, options)
+    )
+
+
+def _shares(points: tuple[DesignPoint, ...]) -> list[mp.mpf]:
+    with mp.workdps(20):
+        tails = [normal.cdf(-abs(point.beta)) for point in points]
+        return [tail / mp.fsum(tails) for tail in tails]
+
+
+def _derive(
+    problem: Problem,
+    digits: int,
+    points: tuple[DesignPoint, ...],
+    *,
+    sampler: ImportanceSampler,
+    tally: Weighing,
+) -> Derivation:
+    work, axes = begin_simulation(problem, digits)
+    work.section("Standard normal space", "Each variable is written through standard normal variables.")
+    state_transformation(work, problem, axes)
+    _show_centres(work, problem, axes, points)
+
+    origin_fails = points[0].beta < 0
+    sums = quantity("S", "1"), quantity("S", "2")
+    why = "Of the {} samples (seed {}), {} have {}. {} is the sum of the weights of those that {}, and {} that of their squares."
+    outcome = "survive, as survival is the rarer outcome" if origin_fails else "fail"
+    inserts = SAMPLES, str(sampler.seed), FAILURES, call("<=", G, 0), sums[0], outcome, sums[1]
+    work.section("Weighted count", prose(why, *inserts))
+    define_counts(work, tally)
+    with mp.workdps(20):
+        work.found(sums[0], tally.total * sampler.weight_unit, accurate_to=DOUBLE_DIGITS)
+        work.found(sums[1], tally.squares * sampler.weight_unit**2, accurate_to=DOUBLE_DIGITS)
+
+    work.section("Probability of failure", "The mean weight is an unbiased estimate of the probability.")
+    rarer = work.define(quantity("Ps") if origin_fails else PF, sums[0] / SAMPLES)
+    if origin_fails:
+        work.define(PF, 1 - rarer)
+    work.define(BETA, call("Phi_inv", rarer) if origin_fails else -call("Phi_inv", rarer))
+
+    why = "The scatter of the weights gives the standard error, and an approximate 95% confidence interval."
+    work.section("Accuracy", why)
+    error = work.define(quantity("sigma", "P"), sqrt((sums[1] / SAMPLES - rarer**2) / (SAMPLES - 1)))
+    work.define(SPREAD, error / PF)
+    reach = Number(Fraction("1.96")) * error
+    for key, end, clip in ((LOWER, PF - reach, ("max", 0)), (UPPER, PF + reach, ("min", 1))):
+        inside = 0 <= work.evaluate_twice(end, work.steps)[0] <= 1
+        work.define(key, end if inside else call(*clip, end))
+
+    if tally.total**2 < _FEWEST_EFFECTIVE * tally.squares or tally.largest > _LARGEST_SHARE * tally.total:
+        work.warnings.append(
+            "A few samples carry much of the weight, so the estimate and its interval can't be relied on. "
+            "Draw more samples, or check with Monte Carlo simulation."
+        )
+    if len(points) >= MOST_POINTS:
+        warning = "Only {} design points are used, and there may be more. If so, {} is likely to be too low."
+        work.warnings.append(prose(warning, str(len(points)), PF))
+    work.publish(beta=BETA, pf=PF, interval=(LOWER, UPPER))
+    work.conclude(BETA, PF)
+    return work
+
+
+def _show_centres(
+    work: Derivation, problem: Problem, axes: Coordinates, points: tuple[DesignPoint, ...]
+) -> None:
+    u, several = quantity(axes.letter), len(points) > 1
+    labels = [(str(k),) if several else () for k in range(1, len(points) + 1)]
+    where = (
+        "the design points, each with the share {} that its own index suggests"
+        if several
+        else "the design point"
+    )
+    why = (
+        f"The samples of {{}} are drawn from a unit normal distribution about {where}. The weight {{}} of a "
+        "sample is the true density over the one that it was drawn from."
+    )
+    work.section("Sampling density", prose(why, u, *[quantity("c")] * several, quantity("w")))
+    densities = [call("phi", u - quantity(axes.letter, *label, mark="*")) for label in labels]
+    terms: list[Expr] = [quantity("c", *label) * each for label, each in zip(labels, densities, strict=True)]
+    work.state(quantity("w"), call("phi", u) / total(terms if several else densities))
+    rows: list[tuple[Cell, ...]] = [(quantity("beta", "FORM"), *(Number(point.beta) for point in points))]
+    rows += [(quantity("c"), *map(Number, _shares(points)))] * several
+    rows += [
+        (axes.axis(x, "*"), *(Number(each.u[k]) for each in points)) for k, x in enumerate(problem.names)
+    ]
+    rows += [
+        (quantity("x", x, mark="*"), *(Number(each.x[k]) for each in points))
+        for k, x in enumerate(problem.names)
+    ]
+    work.show(Table(("Design point", *(str(k + 1) for k in range(len(points)))), tuple(rows)))

@@ -1,0 +1,1 @@
+"""Simulation: seeded draws in blocks, shared among workers, and the tallies kept of them."""

@@ -1,0 +1,119 @@
+"""Samples in blocks. A sample depends only on the seed and its place, never on who draws it or how many."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from threading import Lock
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+
+from symrel.model.expression import Expr, Name, Op, call, quantity, walk
+from symrel.model.variables.values import quantile_formula, rewritten
+from symrel.numerics.compiled import Code
+from symrel.numerics.program import Machine, Program
+from symrel.numerics.space import StandardSpace
+
+_BITS = 80
+_DRAWN, _Z = quantity("drawn"), quantity("z")
+_BY_EXPONENTIAL: dict[Expr, Expr] = {  # −ln Φ(±z) is a standard exponential variable
+    **{call("ln_Phi", z): -_DRAWN for z in (_Z, -_Z)},
+    **{call("ln_ln_Phi", z): call("ln", _DRAWN) for z in (_Z, -_Z)},
+}
+_BLOCKS_IN_A_TASK = 16
+_GENERATORS = {"gamma_from_z": "standard_gamma", "beta_from_z": "beta"}
+_COMPILING = Lock()  # that sets mpmath's precision, which threads share
+
+
+@dataclass(frozen=True)
+class Block:
+    x: list[np.ndarray]  # a row for each variable
+    g: np.ndarray  # NaN where it is undefined
+    weights: np.ndarray | None = None  # of importance sampling, in units of the sampler's `weight_unit`
+
+
+class Sampler:
+    """Draws from the variables' own joint distribution. One task has one stream of random numbers."""
+
+    def __init__(self, space: StandardSpace, samples: int, seed: int) -> None:
+        self.space, self.samples, self.seed = space, samples, seed
+        self._factor = space.factor  # refuses correlations that can't be, before any worker starts
+        self._block = min(16_000, 2**21 // space.size)  # small enough to stay in the processor's cache
+        self.task_size = self._block * _BLOCKS_IN_A_TASK
+        self.tasks = -(-samples // self.task_size)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_plan"}
+
+    def __iter__(self) -> Iterator[Block]:
+        for task in range(self.tasks):
+            yield from self.blocks(task)
+
+    def blocks(self, task: int) -> Iterator[Block]:
+        random = np.random.Generator(np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=(task,))))
+        end = min(self.samples, (task + 1) * self.task_size)
+        for start in range(task * self.task_size, end, self._block):
+            yield self._draw(random, min(self._block, end - start))
+
+    def _draw(self, random: np.random.Generator, count: int) -> Block:
+        ways = self._plan[1]
+        return self._evaluate([getattr(random, name)(*shapes, self._block)[:count] for name, shapes in ways])
+
+    def _evaluate(self, inputs: Any, weights: np.ndarray | None = None) -> Block:
+        *x, g = self._plan[0](self._factor @ np.asarray(inputs) if self.space.is_correlated else inputs)
+        return Block(x, np.broadcast_to(g, inputs[0].shape), weights)
+
+    def _needs_z(self, x: Name) -> bool:
+        return any(x in pair for pair in self.space.problem.correlated_pairs)
+
+    @cached_property
+    def _plan(self) -> tuple[Program, list[tuple[str, list[float]]]]:
+        """The program from what is drawn to x and g, and numpy's generator for each variable."""
+        problem, code = self.space.problem, Code(self.space.size)
+        with _COMPILING, mp.workprec(_BITS):
+            numbers = problem.numbers(distributions=True)
+            lines, generators = {}, []
+            for k, x in enumerate(problem.names):
+                formula, generator, shapes = self._cheapest_way(x)
+                lines[x] = code.lower(formula, {_DRAWN: k}, "seam")
+                generators.append((generator, [float(numbers[shape]) for shape in shapes]))
+            outputs = (*lines.values(), code.lower(problem.limit_state, lines))
+            return Machine(code, numbers, _BITS).program("array", outputs), generators
+
+    def _cheapest_way(self, x: Name) -> tuple[Expr, str, tuple[Any, ...]]:
+        """Φ and its inverse cost more than all the rest, so they are left out wherever they cancel."""
+        variable = self.space.problem.variables[x.text]
+        by_z = variable.from_standard(x, _Z)
+        if not self._needs_z(x):
+            for part in walk(by_z):
+                if isinstance(part, Op) and part.name in _GENERATORS:
+                    return rewritten(by_z, {part: _DRAWN}), _GENERATORS[part.name], part.args[:-1]
+            by_e = rewritten(by_z, _BY_EXPONENTIAL)
+            if _Z not in walk(by_e):
+                return by_e, "standard_exponential", ()
+            by_p = quantile_formula(variable, x, _DRAWN)
+            if Op("Phi_inv", (_DRAWN,)) not in walk(by_p):
+                return by_p, "random", ()
+        return variable.from_standard(x, _DRAWN), "standard_normal", ()
+
+
+class ImportanceSampler(Sampler):
+    """Draws u from unit normal distributions about the `centres`, each chosen with its share."""
+
+    def __init__(self, space: StandardSpace, samples: int, seed: int, centres: Any, shares: Any) -> None:
+        super().__init__(space, samples, seed)
+        self._centres, self._shares = np.array(centres, float), np.array(shares, float)
+        self._halves = (self._centres**2).sum(axis=1) / 2
+        with mp.workprec(_BITS):  # taken out of the weights, whose squares would underflow
+            self.weight_unit = mp.exp(-float(self._halves.min()))
+
+    def _needs_z(self, x: Name) -> bool:
+        return True
+
+    def _draw(self, random: np.random.Generator, count: int) -> Block:
+        chosen = random.choice(len(self._shares), self._block, p=self._shares)[:count]
+        u = random.standard_normal((self.space.size, self._block))[:, :count] + self._centres.T[:, chosen]
+        exponents = np.einsum("kn,nm->km", self._centres, u) - (self._halves + self._halves.min())[:, None]
+        with np.errstate(all="ignore"):
+            return self._evaluate(u, 1 / np.einsum("k,km->m", self._shares, np.exp(exponents)))

@@ -1,0 +1,113 @@
+"""What is kept of the samples, in a space that doesn't grow with their number. Tallies add up."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from symrel.numerics.sampling.draws import Block
+
+KEPT = 500  # of the lowest values of g, and of the highest
+_RUNGS = 400
+_NO_LADDER = np.empty(0)
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The order of the values of g up to a cutoff. A sample with no value fails, and ranks below the rest."""
+
+    samples: int
+    failures: int
+    undefined: int
+    ranked: int  # samples that are not above the cutoff
+    lowest: np.ndarray
+    highest: np.ndarray
+    last_failed: float  # the two values of g on either side of zero
+    first_safe: float
+    ladder: np.ndarray  # some values of g, in order
+    under_ladder: np.ndarray  # how many are at most each of them
+
+    @staticmethod
+    def of(block: Block, cutoff: float = np.inf, ladder: np.ndarray = _NO_LADDER) -> Ranking:
+        ranked = np.sort(block.g[~(block.g > cutoff)])
+        g = ranked[: ranked.searchsorted(np.nan)]
+        undefined, failed = len(ranked) - len(g), int(g.searchsorted(0, "right"))
+        counts = len(block.g), failed + undefined, undefined, len(ranked)
+        around = g[failed - 1] if failed else -np.inf, g[failed] if failed < len(g) else np.inf
+        return Ranking(*counts, g[:KEPT], g[-KEPT:], *around, ladder, g.searchsorted(ladder, "right"))
+
+    def __add__(self, other: Ranking) -> Ranking:
+        return Ranking(
+            self.samples + other.samples,
+            self.failures + other.failures,
+            self.undefined + other.undefined,
+            self.ranked + other.ranked,
+            np.sort(np.concatenate([self.lowest, other.lowest]))[:KEPT],
+            np.sort(np.concatenate([self.highest, other.highest]))[-KEPT:],
+            max(self.last_failed, other.last_failed),
+            min(self.first_safe, other.first_safe),
+            self.ladder,
+            self.under_ladder + other.under_ladder,
+        )
+
+    def by_rank(self) -> dict[int, float]:
+        """The values of g whose ranks are known, in order."""
+        known = dict(zip((self.undefined + self.under_ladder).tolist(), self.ladder.tolist(), strict=True))
+        known.update(enumerate(self.lowest.tolist(), self.undefined + 1))
+        known.update(enumerate(self.highest.tolist(), self.ranked - len(self.highest) + 1))
+        known |= {self.failures: float(self.last_failed), self.failures + 1: float(self.first_safe)}
+        return {rank: g for rank, g in sorted(known.items()) if np.isfinite(g)}
+
+
+def cutoff_from(block: Block) -> float:
+    """A safe value with enough below it. Sorting only what is lower saves a quarter of the time."""
+    safe = np.sort(block.g[block.g > 0])
+    return float(safe[KEPT // 4]) if len(safe) > KEPT else np.inf
+
+
+def ladder_from(blocks: Iterable[Block]) -> np.ndarray:
+    """Values of g that are evenly spaced on normal probability paper."""
+    g = np.sort(np.concatenate([block.g[np.isfinite(block.g)] for block in blocks]))
+    return np.unique(g[(special.ndtr(np.linspace(-4.5, 4.5, _RUNGS)) * len(g)).astype(int)]) if len(g) else g
+
+
+@dataclass(frozen=True)
+class Weighing:
+    """Sums over the samples that lie beyond the limit state, as seen from the origin."""
+
+    samples: int
+    failures: int
+    undefined: int
+    total: float
+    squares: float
+    largest: float
+
+    @staticmethod
+    def of(block: Block, origin_fails: bool) -> Weighing:
+        assert block.weights is not None
+        safe = block.g > 0
+        beyond = block.weights[safe if origin_fails else ~safe]
+        counts = len(safe), int((~safe).sum()), int(np.isnan(block.g).sum())
+        return Weighing(*counts, float(beyond.sum()), float((beyond**2).sum()), float(beyond.max(initial=0)))
+
+    def __add__(self, other: Weighing) -> Weighing:
+        return Weighing(
+            self.samples + other.samples,
+            self.failures + other.failures,
+            self.undefined + other.undefined,
+            self.total + other.total,
+            self.squares + other.squares,
+            max(self.largest, other.largest),
+        )
+
+
+def binomial_interval(failures: Any, samples: Any) -> tuple[Any, Any]:
+    """Clopper and Pearson's exact 95% interval. With no failure, or nothing else, it is one-sided."""
+    safe = samples - failures
+    risk = np.where((failures == 0) | (safe == 0), 0.05, 0.025)
+    lower = np.where(failures == 0, 0, special.betaincinv(failures, safe + 1, risk))
+    return lower, np.where(safe == 0, 1, special.betainccinv(failures + 1, safe, risk))
