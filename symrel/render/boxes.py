@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 
 @dataclass(frozen=True, slots=True)
 class Word:
     text: str
-    style: Literal["italic", "upright", "bold", "number"] = "upright"
+    style: Literal["italic", "upright", "bold", "number", "hidden"] = "upright"
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +19,7 @@ class Sign:
 
     text: str
     role: Literal["binary", "relation", "tight", "prefix", "comma", "space", "open", "close"]
+    tall: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +61,7 @@ class Fenced:
 @dataclass(frozen=True, slots=True)
 class Grid:
     rows: tuple[tuple[Box, ...], ...]
-    align: Literal["l", "r"] = "l"
+    align: Literal["l", "c"] = "l"
 
 
 Box: TypeAlias = Word | Sign | Row | Over | Root | Accented | Scripts | Fenced | Grid
@@ -83,14 +84,14 @@ def joined(separator: Box, items: Iterable[Box]) -> Box:
     return row(*[part for item in items for part in (separator, item)][1:])
 
 
-def is_tall(box: Box) -> bool:
+def is_tall(box: Box, shapes: Any = Over | Root | Grid) -> bool:
     """Whether brackets round it must grow."""
     match box:
         case Row(items):
-            return any(map(is_tall, items))
+            return any(is_tall(item, shapes) for item in items)
         case Fenced(body) | Scripts(body):
-            return is_tall(body)
-    return isinstance(box, Over | Root | Grid) or box == Word("∫") or box == Word("∑")
+            return is_tall(body, shapes)
+    return isinstance(box, shapes) or (isinstance(box, Word) and box.text in ("∫", "∑"))
 
 
 def first_word(box: Box) -> Word | None:

@@ -62,7 +62,7 @@ class _Opener:
             return [box]
         match box:
             case Row(items):
-                return [atom for item in items for atom in self.atoms(item)]
+                return self._row(items)
             case Word(text, style):
                 return [Word(text[i : i + _GROUP], style) for i in range(0, len(text), _GROUP)]
             case Over(top, bottom):
@@ -82,13 +82,20 @@ class _Opener:
                 return self._scripts(box)
         return [box]
 
+    def _row(self, items: tuple[Box, ...]) -> list[Box]:
+        atoms: list[Box] = []
+        slashed = False
+        for item in items:
+            # After a/b an unwritten product would seem to belong to the denominator.
+            parts = [b.CROSS] if slashed and item in (b.BESIDE, b.THIN) else self.atoms(item)
+            slashed = isinstance(item, Over) and len(parts) > 1
+            atoms += parts
+        return atoms
+
     def _opened(self, body: Box, left: str, right: str) -> list[Box]:
-        inside = body.items if isinstance(body, Row) else (body,)
-        return [
-            Sign(left, "open"),
-            *(atom for item in inside for atom in self.atoms(item)),
-            Sign(right, "close"),
-        ]
+        inside = self._row(body.items if isinstance(body, Row) else (body,))
+        tall = any(b.is_tall(atom, Over) for atom in inside)
+        return [Sign(left, "open", tall), *inside, Sign(right, "close", tall)]
 
     def _scripts(self, box: Scripts) -> list[Box]:
         base = box.base

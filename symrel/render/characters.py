@@ -56,6 +56,8 @@ _ACCENTS = dict(
     )
 )
 MATH_ACCENTS = {
+    "\u0300": "grave",
+    "\u0306": "breve",
     "\u0301": "acute",
     "\u0302": "hat",
     "\u0303": "tilde",
@@ -63,7 +65,21 @@ MATH_ACCENTS = {
     "\u0307": "dot",
     "\u0308": "ddot",
 }
-_LONG_WORD = 14  # characters between the places where a word with no space may break
+# Places in the AMS's Cyrillic font, which every TeX has.
+_CYRILLIC = {
+    letter: place
+    for start, letters in (
+        (0, "ЊЉЏЭІЄЂЋњљџэієђћЮЖЙЁ"),
+        (23, "Яюжйё"),
+        (31, "я"),
+        (94, "ЬЪ"),
+        (126, "ьъ"),
+        (65, "АБЦДЕФГХИЈКЛМНОПЧРСТУВЩШЫЗ"),
+        (97, "абцдефгхијклмнопчрстувщшыз"),
+    )
+    for place, letter in enumerate(letters, start)
+}
+_LONG_WORD, _SYLLABLE = 20, 5  # characters of a word that may be broken, and between its breaks
 _CLUSTER = re.compile(r"([⁰¹²³⁴-⁾ⁿⁱᵉ]+)|([₀-₎ₐ-ₜᵢⱼ]+)|(.[\u0300-\u036f]*)", re.DOTALL)
 
 
@@ -88,15 +104,12 @@ def _word(word: str) -> str:
     parts = [
         _scripted(found[0]) or _in_text(found[0]) or _code(found[0]) for found in _CLUSTER.finditer(word)
     ]
-    if len(parts) > 2 * _LONG_WORD:
-        parts = [
-            part + r"\allowbreak{}" * (i % (_LONG_WORD // 2) == 0 and i > 0) for i, part in enumerate(parts)
-        ]
-    return (
-        re.sub(r"(?<!\\)([-,'])(?=\1)", r"\1{}", "".join(parts))
-        if "$'" not in "".join(parts)
-        else "".join(parts)
-    )
+    for i in range(1, len(parts)):
+        if parts[i] == parts[i - 1][-1:] and parts[i] in "-,'":  # TeX would fuse the pair into one sign
+            parts[i] = "{}" + parts[i]
+        if len(parts) > _LONG_WORD and i % _SYLLABLE == 0:
+            parts[i] = r"\allowbreak{}" + parts[i]
+    return "".join(parts)
 
 
 def _scripted(cluster: str) -> str | None:
@@ -111,7 +124,9 @@ def _in_text(cluster: str) -> str | None:
     """One letter with its accents, or None if the fonts lack it."""
     if cluster in _TEXT:
         return _TEXT[cluster]
-    if cluster in _NEEDS_T1:  # a fragment may land in a document with the old font encoding
+    if (
+        len(cluster) == 1 and cluster in _NEEDS_T1
+    ):  # a fragment may land in a document with the old font encoding
         return rf"{{\fontencoding{{T1}}\selectfont {cluster}}}"
     if (cluster.isascii() and cluster.isprintable()) or cluster in _KNOWN_TO_LATEX:
         return cluster
@@ -119,23 +134,31 @@ def _in_text(cluster: str) -> str | None:
         return " "
     if cluster in MATHEMATICS:
         return f"${MATHEMATICS[cluster]}$"
-    letter, *accents = list(unicodedata.normalize("NFD", cluster))
-    if accents and letter.isascii() and letter.isalpha() and all(accent in _ACCENTS for accent in accents):
-        if len(cluster) == 1 and cluster <= "ž":
-            return cluster
-        for accent in accents:
-            letter = rf"\{_ACCENTS[accent]}{{{letter}}}"
-        return letter
-    if accents and letter in MATHEMATICS and all(accent in MATH_ACCENTS for accent in accents):
-        return (
-            "$"
-            + "".join(rf"\{MATH_ACCENTS[a]}{{" for a in accents)
-            + MATHEMATICS[letter]
-            + "}" * len(accents)
-            + "$"
-        )
+    if cluster in _CYRILLIC:
+        return rf"{{\font\cyrillic=wncyr10 at 1em\cyrillic\symbol{{{_CYRILLIC[cluster]}}}\kern0pt}}"
+    if accented := _accented(cluster):
+        return accented
     simpler = unicodedata.normalize("NFKC", cluster)
     return escape_text(simpler) if simpler != cluster and all(map(can_set, simpler)) else None
+
+
+def _accented(cluster: str) -> str | None:
+    letter, *accents = list(unicodedata.normalize("NFD", cluster))
+    latin, above = letter.isascii() and letter.isalpha(), [a for a in accents if a < "\u0316"]
+    if not accents:
+        return None
+    if latin and len(above) < 2 and all(accent in _ACCENTS for accent in accents):
+        if len(cluster) == 1 and cluster <= "ž":  # LaTeX reads these as they are
+            return cluster
+        for accent in sorted(accents):
+            letter = rf"\{_ACCENTS[accent]}{{{letter}}}"
+        return letter
+    if (latin or letter in MATHEMATICS) and all(accent in MATH_ACCENTS for accent in accents):
+        letter = rf"\mathrm{{{letter}}}" if latin else MATHEMATICS[letter]
+        for accent in accents:
+            letter = rf"\{MATH_ACCENTS[accent]}{{{letter}}}"
+        return f"${letter}$"
+    return None
 
 
 def _code(cluster: str) -> str:

@@ -33,6 +33,15 @@ class Figures:
         """One unit of the last digit."""
         return mp.mpf(10) ** ((self.power or 0) - len(self.digits.partition(".")[2]))
 
+    def with_power(self) -> "Figures":
+        """0.0125 as 1.25e-2."""
+        digits = self.digits.lstrip("0.")
+        if self.power is not None or not digits or self.digits[0] != "0":
+            return self
+        return Figures(
+            self.negative, f"{digits[0]}.{digits[1:]}".rstrip("."), len(digits) + 1 - len(self.digits)
+        )
+
     @property
     def number(self) -> Number:
         """What a reader would key in."""

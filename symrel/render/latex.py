@@ -1,6 +1,6 @@
 """LaTeX: a fragment for someone's own document, or a whole one."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 
 from symrel.render.boxes import Box, Grid
@@ -15,6 +15,8 @@ _PAGE = Medium(42, box_width, text_width)  # 165 mm at 11 pt is 42.9 em
 _FRAGMENT = Medium(32, box_width, text_width)  # the standard classes give at least 32.5 em
 _LONGEST_UNBROKEN = 14  # rows of a table that is kept on one page
 
+_ROW_END = r" \tabularnewline"
+
 _PREAMBLE = r"""\documentclass[11pt,%spaper,fleqn]{article}
 \usepackage[T1]{fontenc}
 \usepackage[utf8]{inputenc}
@@ -24,6 +26,7 @@ _PREAMBLE = r"""\documentclass[11pt,%spaper,fleqn]{article}
 \setlength{\parindent}{0pt}
 \setlength{\mathindent}{1.5em}
 \setlength{\jot}{4pt}
+\setlength{\LTpre}{6pt}\setlength{\LTpost}{6pt}\setcounter{LTchunksize}{200}
 \raggedbottom
 \begin{document}
 \setlength{\abovedisplayskip}{6pt}\setlength{\abovedisplayshortskip}{6pt}
@@ -46,11 +49,16 @@ def write_fragment(view: View) -> str:
     return f"{note}\n\\begingroup\n{_PLAIN_RULES}\n{body}\\endgroup\n"
 
 
-def _body(elements: Iterable[Element]) -> str:
+def _body(elements: Sequence[Element]) -> str:
     parts = [r"\allowdisplaybreaks\sloppy"]
-    for element in elements:
-        # A blank line before a display would leave an empty line of text above it.
-        parts += ["\n" if isinstance(element, Display) else "\n\n", _element(element)]
+    for before, element, after in zip([None, *elements], elements, [*elements[1:], None], strict=False):
+        source = _element(element)
+        if isinstance(element, Display):
+            # An indented paragraph of its own would leave an empty line above the display.
+            parts.append("\n" if isinstance(before, Text | Display) else "\n\\noindent\n")
+            parts.append(rf"{{\postdisplaypenalty=10000 {source}}}" if isinstance(after, Answer) else source)
+        else:
+            parts += ["\n\n", source]
     return "".join(parts) + "\n\n"
 
 
@@ -58,7 +66,7 @@ def _element(element: Element) -> str:
     match element:
         case Title(text, subtitle):
             below = rf"\smallskip{{\large\itshape {_inline(subtitle)}\par}}" if subtitle else ""
-            above = rf"{{\Large\bfseries {_inline(text)}\par}}"
+            above = rf"{{\Large\bfseries\boldmath {_inline(text)}\par}}"
             return rf"{{\raggedright{above}{below}}}\nobreak\medskip\hrule\nobreak"
         case Text(text, heading, kind):
             opening = rf"\textbf{{\boldmath {_inline(heading)}}}\enspace " if heading else ""
@@ -98,7 +106,7 @@ def _inline(text: Inline) -> str:
 
 def _table(table: Tabular) -> str:
     def line(cells: tuple[Inline, ...]) -> str:
-        return " & ".join(map(_cell, cells, table.columns)) + r" \tabularnewline"
+        return " & ".join(map(_cell, cells, table.columns)) + _ROW_END
 
     kinds = "".join(f"p{{{c.width:.2f}em}}" if c.wraps else "r" if c.right else "l" for c in table.columns)
     head = f"\\toprule\n{line(table.header)}\n\\midrule"
@@ -111,7 +119,9 @@ def _table(table: Tabular) -> str:
     ):
         tabular = f"\\begin{{tabular}}{{{kinds}}}\n{head}\n{rows}\n\\bottomrule\n\\end{{tabular}}"
         return f"{caption}\\medskip{{\\centering\n{tabular}\\par}}\\smallskip"
-    repeated = f"{head}\\endhead\n\\bottomrule\\endfoot"
+    # The unprinted row of the widest cells lines the heading up with the body in a single run.
+    widest = tuple(max(column, key=_PAGE.of_inline) for column in zip(*table.rows, strict=True))
+    repeated = f"{line(widest).removesuffix(_ROW_END)}\\kill\n{head}\\endhead\n\\bottomrule\\endfoot"
     return f"{caption}\\begin{{longtable}}{{{kinds}}}\n{repeated}\n{rows}\n\\end{{longtable}}"
 
 

@@ -1,25 +1,19 @@
 """From a document to the elements of a page."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from dataclasses import replace
+from itertools import groupby, islice
 
-from symrel.derivation.document import (
-    Block,
-    Cell,
-    Equation,
-    Matrix,
-    Paragraph,
-    Section,
-    Table,
-)
+from symrel.derivation.document import Block, Cell, Equation, Matrix, Paragraph, Section, Table
 from symrel.derivation.step import Step
-from symrel.model.expression import ZERO, Expr, Name, Number, Op, leaves, quantity
+from symrel.model.expression import ZERO, Expr, Name, Number, Op, leaves, quantity, walk
 from symrel.render import boxes as b
 from symrel.render.boxes import Box, Word, row
+from symrel.render.cells import in_sentence, is_number, table_cells
 from symrel.render.equations import INDENT, Chain, chain, displays
 from symrel.render.notation import Notation
 from symrel.render.page import Answer, Display, Element, Inline, Medium, Text, Title
-from symrel.render.symbols import GREEK, unit_box, unit_text
+from symrel.render.symbols import GREEK, unit_box
 from symrel.render.tables import fitted, in_pieces
 from symrel.render.view import View
 from symrel.render.working import LongSum, long_sum, numbers_put_in, value_of
@@ -27,97 +21,117 @@ from symrel.render.working import LongSum, long_sum, numbers_put_in, value_of
 _TERM, _TOTAL = quantity("t", "k"), Name("∑t_k")
 _MOST_BOXED = 12  # lines; a box can't run over a page
 _LARGEST_MATRIX = 20  # rows; a taller one is a table, which can
+_LONGEST_FORMULA = 250  # nodes, some six lines; a longer one in the working is shown only in full detail
+_ABRIDGED = Text(("Formulas of many lines are left out here; the solution in full detail prints them.",))
+_NO_UNIT = ("", "-", "1")
+
+_Parts = Iterator[Element | Chain]
 
 
 def lay_out(view: View, medium: Medium) -> list[Element]:
-    return list(_Layout(medium, view.significant).elements(view))
+    notation, document = Notation(view.significant, medium.plain), view.document
+    outer = _Layout(medium, notation)
+    elements: list[Element] = []
+    if document.title or document.subtitle:
+        elements.append(Title(outer.inline(document.title), outer.inline(document.subtitle)))
+    number = 0
+    for section in view.sections:
+        number += section.numbered
+        abridges = section.numbered and view.detail != "full"
+        layout = _Layout(medium, replace(notation, cycle=section.cycle), abridges)
+        elements += layout.section(section, f"{number}. " * section.numbered)
+    if document.results:
+        elements.append(outer.answer(document.results))
+    notes = (Text(outer.inline(note), ("Note.",), "warning") for note in dict.fromkeys(document.warnings))
+    return [*elements, *notes]
 
 
 class _Layout:
-    def __init__(self, medium: Medium, significant: int) -> None:
-        self.medium, self.significant = medium, significant
-        self.notation = Notation(significant, medium.plain)
-        self.box = self.notation.box
+    def __init__(self, medium: Medium, notation: Notation, abridges: bool = False) -> None:
+        self.medium, self.notation, self.abridges = medium, notation, abridges
+        self.box, self.significant = notation.box, notation.significant
+        self.abridged = False
 
-    def elements(self, view: View) -> Iterator[Element]:
-        document = view.document
-        if document.title or document.subtitle:
-            yield Title(self._inline(document.title), self._inline(document.subtitle))
-        number = 0
-        for section in view.sections:
-            number += section.numbered
-            yield from self._section(section, f"{number}. " * section.numbered)
-        if document.results:
-            yield self._answer(document.results)
-        for warning in dict.fromkeys(document.warnings):
-            yield Text(self._inline(warning), ("Note.",), "warning")
+    def inline(self, text: Cell) -> Inline:
+        return in_pieces(in_sentence(text, self.notation), 0.6 * self.medium.width, self.medium)
 
-    def _inline(self, text: Cell) -> Inline:
-        return in_pieces(self._cell(text), 0.6 * self.medium.width, self.medium)
-
-    def _cell(self, text: Cell) -> Inline:
-        parts = text if isinstance(text, tuple) else (text,)
-        return tuple(
-            part if isinstance(part, str) else self.notation.inline.box(part) for part in parts if part != ""
-        )
-
-    def _section(self, section: Section, label: str) -> Iterator[Element]:
-        title = self._inline(section.title)
+    def section(self, section: Section, label: str) -> Iterator[Element]:
+        title = self.inline(section.title)
         ended = not title or (isinstance(title[-1], str) and title[-1].endswith((".", "?", "!", ":")))
         if title or section.why:
             heading = (label, *title, "." * (not ended)) if title else ()
-            yield Text(self._inline(section.why), tuple(part for part in heading if part != ""), "section")
-        parts = self._parts(section)
-        for are_chains, run in groupby(parts, lambda part: isinstance(part, Chain)):
+            yield Text(self.inline(section.why), tuple(part for part in heading if part != ""), "section")
+        for _, run in groupby(self._parts(section), lambda part: isinstance(part, Chain)):
             group = list(run)
-            if are_chains:
-                yield from displays([part for part in group if isinstance(part, Chain)], self.medium)
-            else:
-                yield from (part for part in group if not isinstance(part, Chain))
+            yield from displays([part for part in group if isinstance(part, Chain)], self.medium)
+            yield from (part for part in group if not isinstance(part, Chain))
+        if self.abridged:
+            yield _ABRIDGED
 
-    def _parts(self, section: Section) -> Iterator[Element | Chain]:
+    def answer(self, results: Sequence[Step]) -> Element:
+        each = [row(result.left, *result.links) for result in map(self._chain, results)]
+        room = self.medium.width - 6 * self.medium.em
+        if self.medium.of_box(together := b.joined(row(b.QUAD, b.QUAD), each)) <= room:
+            return Answer((together,))
+        lines = [
+            row(b.QUAD, line) if i else line
+            for box in each
+            for i, line in enumerate(self.medium.lines(box, room))
+        ]
+        if len(lines) <= _MOST_BOXED:
+            return Answer(tuple(lines))
+        return Display(tuple((b.EMPTY, line) for line in lines))
+
+    def _parts(self, section: Section) -> _Parts:
         reason = section.why
         for block in section.blocks:
             if isinstance(block, Step) and block.why and block.why not in (reason, section.why):
                 reason = block.why
-                yield Text(self._inline(reason))
+                yield Text(self.inline(reason))
             yield from self._block(block)
 
-    def _block(self, block: Block) -> Iterator[Element | Chain]:
+    def _block(self, block: Block) -> _Parts:
         match block:
             case Paragraph(text):
-                yield Text(self._inline(text))
+                yield Text(self.inline(text))
             case Equation(sides):
-                yield chain(*map(self.box, sides))
+                if not self._leaves_out(*sides):
+                    yield chain(*map(self.box, sides))
             case Table():
                 yield from self._table(block)
             case Matrix():
                 yield from self._matrix(block)
-            case Step(written=Op("root")):
-                yield from self._root(block)
             case Step():
-                worked = long_sum(block, _TOTAL, self.significant)
-                yield from self._long_sum(block, worked) if worked else [self._step(block)]
+                yield from self._step(block)
 
-    def _step(self, step: Step) -> Chain:
-        if step.role == "function" and step.written is not None:
-            return chain(self.box(step.key), self.box(step.written))
-        numbers = numbers_put_in(step, self.significant)
+    def _leaves_out(self, *formulas: Expr) -> bool:
+        long = self.abridges and any(any(islice(walk(each), _LONGEST_FORMULA, None)) for each in formulas)
+        self.abridged |= long
+        return long
+
+    def _step(self, step: Step) -> _Parts:
         formula = step.written
-        if numbers is not None and formula is not None and not leaves(formula):
-            formula = None  # the same, with too few figures
-        if isinstance(step.written, Name) or (numbers is not None and _is_number(numbers)):
-            numbers = None
-        sides = [side for side in (formula, numbers) if side is not None]
-        if step.role == "given" and step.number is not None and not _is_number(step.result):
-            return self._chain(step, *sides, value=Number(step.number))
-        return self._chain(step, *sides)
+        if worked := long_sum(step, _TOTAL, self.significant):
+            yield from self._long_sum(step, worked)
+        elif formula is None or self._leaves_out(formula):
+            yield from () if step.role == "function" else (self._chain(step),)
+        elif step.role == "function":
+            yield chain(self.box(step.key), self.box(formula))
+        elif isinstance(formula, Op) and formula.name == "root":
+            yield from self._root(step)
+        elif step.role == "given" and step.number is not None and not is_number(formula):
+            yield self._chain(step, formula, value=Number(step.number))
+        elif (numbers := numbers_put_in(step, self.significant)) is None or is_number(numbers):
+            yield self._chain(step, *[formula] * (not is_number(formula)))
+        else:  # a formula of numbers alone would only repeat them, with too few figures
+            yield self._chain(step, *[formula] * bool(leaves(formula)), numbers)
 
     def _chain(self, step: Step, *sides: Expr, value: Expr | None = None) -> Chain:
-        unit = row(b.SPACE, unit_box(step.unit)) if step.unit.strip() not in ("", "-", "1") else b.EMPTY
         value = value or value_of(step, self.significant)
-        if step.number is None and unit != b.EMPTY:
-            unit = row(b.QUAD, b.Fenced(unit_box(step.unit), "[", "]"))
+        unit: Box = b.EMPTY
+        if step.unit.strip() not in _NO_UNIT:
+            unit = unit_box(step.unit)
+            unit = row(b.QUAD, b.Fenced(unit, "[", "]")) if leaves(value) else row(b.SPACE, unit)
         return chain(self.box(step.key), *map(self.box, (*sides, value)), ending=unit)
 
     def _root(self, step: Step) -> Iterator[Chain]:
@@ -126,78 +140,39 @@ class _Layout:
         *earlier, last = (chain(side, self.box(ZERO)) for side in sides)
         result = self._chain(step)
         yield from earlier
-        yield Chain(last.left, (*last.links, row(b.QUAD, b.IMPLIES, b.QUAD, result.left, *result.links)))
+        yield Chain(last.left, (*last.links, row(b.SPACE, b.IMPLIES, b.SPACE, result.left, *result.links)))
 
-    def _long_sum(self, step: Step, worked: LongSum) -> Iterator[Element | Chain]:
-        rows: list[tuple[Cell, ...]] = [
-            (str(k), term.formula, term.numbers or "", term.value) for k, term in enumerate(worked.terms, 1)
-        ]
-        header = (quantity("k"), ("Term ", _TERM), "Numbers", "Value")
-        yield from self._table(Table(header, (*rows, ("", _TOTAL, "", worked.total))))
+    def _long_sum(self, step: Step, worked: LongSum) -> _Parts:
+        rows: list[tuple[Cell, ...]] = [(quantity("k"), ("Term ", _TERM), "Numbers", "Value")]
+        rows += [(str(k), t.formula, t.numbers or "", t.value) for k, t in enumerate(worked.terms, 1)]
+        rows.append(("", _TOTAL, "", worked.total))
+        if all(term.numbers is None or is_number(term.numbers) for term in worked.terms):
+            rows = [(*line[:2], line[3]) for line in rows]
+        yield from self._table(Table(rows[0], tuple(rows[1:])))
         yield self._chain(step, worked.formula, *[worked.numbers] * (worked.formula != _TOTAL))
 
     def _table(self, table: Table) -> Iterator[Element]:
-        units = [heading in ("Unit", "Units") for heading in table.header]
-        rows = [
-            [
-                self._cell(unit_text(cell) if unit and isinstance(cell, str) else cell)
-                for cell, unit in zip(line, units, strict=True)
-            ]
-            for line in table.rows
-        ]
-        columns = (
-            [line[i] for line in table.rows if line[i] not in ("", "–", "—")] for i in range(len(units))
-        )
-        numeric = [bool(column) and all(map(_is_number, column)) for column in columns]
-        yield from fitted(
-            list(map(self._cell, table.header)), rows, numeric, self._inline(table.caption), self.medium
-        )
+        header = [in_sentence(cell, self.notation) for cell in table.header]
+        rows, numeric = table_cells(table, self.notation, pads=self.medium.pads)
+        yield from fitted(header, rows, numeric, self.inline(table.caption), self.medium)
 
-    def _matrix(self, matrix: Matrix) -> Iterator[Element | Chain]:
+    def _matrix(self, matrix: Matrix) -> _Parts:
+        if not matrix.rows:
+            return
         name, medium = Word(GREEK.get(matrix.name, matrix.name), "bold"), self.medium
         cells = tuple(tuple(map(self.notation.inline.box, line)) for line in matrix.rows)
-        whole = chain(name, b.Fenced(b.Grid(cells, "r"), "[", "]"))
-        if not cells:
-            return
-        if medium.plain:
-            lines = _bracketed(cells, medium)
-            width = medium.of_box(row(name, b.EQUALS, lines[0]))
-        else:
-            width = medium.of_box(row(name, *whole.links))
-        if width > medium.width - INDENT * medium.em or len(cells) > _LARGEST_MATRIX:
+        first, *rest = _bracketed(cells, medium) if medium.plain else [b.Fenced(b.Grid(cells, "c"), "[", "]")]
+        width = medium.of_box(row(name, b.EQUALS, first)) + INDENT * medium.em
+        if width > medium.width or len(cells) > _LARGEST_MATRIX:
             header = ("", *(str(j + 1) for j in range(len(cells[0]))))
             numbered: tuple[tuple[Cell, ...], ...] = tuple(
-                (str(i + 1), *line) for i, line in enumerate(matrix.rows)
+                (str(i), *line) for i, line in enumerate(matrix.rows, 1)
             )
             yield from self._table(Table(header, numbered, ("The matrix ", quantity(matrix.name))))
-        elif medium.plain:
-            yield Display(
-                ((name, row(b.EQUALS, lines[0])), *((b.EMPTY, row(Word("   "), line)) for line in lines[1:]))
-            )
         else:
-            yield from displays([whole], medium)
-
-    def _answer(self, results: Sequence[Step]) -> Element:
-        each = [row(result.left, *result.links) for result in map(self._chain, results)]
-        room = self.medium.width - 4 * self.medium.em
-        if self.medium.of_box(together := b.joined(row(b.QUAD, b.QUAD), each)) <= room:
-            return Answer((together,))
-        lines = [
-            row(b.QUAD, line) if i else line
-            for box in each
-            for i, line in enumerate(self.medium.lines(box, room - self.medium.em))
-        ]
-        return (
-            Answer(tuple(lines))
-            if len(lines) <= _MOST_BOXED
-            else Display(tuple((b.EMPTY, line) for line in lines))
-        )
-
-
-def _is_number(cell: Cell) -> bool:
-    if isinstance(cell, Op) and cell.name == "neg":
-        return isinstance(cell.args[0], Number) and cell.args[0].value >= 0
-    return isinstance(cell, Number)
+            yield Display(
+                ((name, row(b.EQUALS, first)), *((b.EMPTY, row(Word("   "), line)) for line in rest))
+            )
 
 
 def _bracketed(cells: tuple[tuple[Box, ...], ...], medium: Medium) -> list[Box]:

@@ -13,7 +13,7 @@ from symrel.render.text import visible
 from symrel.render.view import View
 from symrel.render.widths import box_width, text_width
 
-_NOTEBOOK = Medium(46, box_width, text_width)
+_NOTEBOOK = Medium(46, box_width, text_width, pads=False)
 _MOST_ROWS = 30  # of one display; MathJax refuses a very long one
 _SPECIAL = re.compile(r"[`*\[\]#|~]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=^\d)[.)](?= )|(?<=^\d\d)[.)](?= )")
 

@@ -33,6 +33,7 @@ class Notation:
     significant: int = SIGNIFICANT
     plain: bool = False  # for a terminal, where nothing can be stacked
     slashed: bool = False  # a/b, as in a sentence, an exponent or another fraction
+    cycle: int | None = None  # the one being worked, whose quantities need no index
 
     def box(self, expr: Expr) -> Box:
         return self._set(spelled_out(expr))[0]
@@ -49,6 +50,8 @@ class Notation:
     def _set(self, expr: Expr, *, leading: bool = True) -> _Set:
         if isinstance(expr, Number):
             return self._number(expr)
+        if isinstance(expr, Quantity) and expr.cycle == self.cycle:
+            expr = expr.at(None)
         if isinstance(expr, Quantity) and expr.kind == "d":
             return self._slope(expr)
         if isinstance(expr, Name | Quantity):

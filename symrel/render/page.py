@@ -19,6 +19,7 @@ class Medium:
     of_text: Callable[[str], float]
     em: float = 1
     plain: bool = False
+    pads: bool = True  # a column's numbers, so that their points line up
 
     def lines(self, box: Box, room: float) -> list[Box]:
         return broken(box, room, self.of_box, plain=self.plain)

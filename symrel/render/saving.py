@@ -115,17 +115,14 @@ def _compiled(source: str, images: dict[str, bytes]) -> bytes:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         _write_all(folder / "document.tex", source, images)
-        # A long table learns the widths of its columns in the first run.
-        for _ in range(1 + (r"\begin{longtable}" in source)):
-            try:
-                run = subprocess.run(
-                    command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=_PATIENCE
-                )
-            except (OSError, subprocess.TimeoutExpired) as error:
-                raise TypesettingError(f"{Path(engine).name} did not run to its end: {error}.") from None
-            if run.returncode or not (folder / "document.pdf").exists():
-                said = re.search(r"^! ?(.*)", run.stdout.decode(errors="replace"), re.MULTILINE)
-                raise TypesettingError(
-                    f"{Path(engine).name} stopped: {said[1] if said else 'it gave no reason.'} {_INSTALL}"
-                )
+        try:
+            run = subprocess.run(
+                command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, timeout=_PATIENCE
+            )
+        except (OSError, subprocess.TimeoutExpired) as error:
+            raise TypesettingError(f"{Path(engine).name} did not run to its end: {error}.") from None
+        if run.returncode or not (folder / "document.pdf").exists():
+            said = re.search(r"^! ?(.*)", run.stdout.decode(errors="replace"), re.MULTILINE)
+            reason = said[1] if said else "it gave no reason."
+            raise TypesettingError(f"{Path(engine).name} stopped: {reason} {_INSTALL}")
         return (folder / "document.pdf").read_bytes()

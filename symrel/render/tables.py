@@ -6,7 +6,7 @@ from symrel.render.boxes import Box
 from symrel.render.page import Column, Inline, Medium, Tabular
 
 PADDING = 1.2  # ems between columns
-_NARROWEST = 9  # ems of a column that wraps
+_NARROWEST = 8  # ems of a column that wraps
 _WIDEST_LABEL = 0.3  # of the page, for the column that every part repeats
 
 

@@ -22,8 +22,8 @@ def write_tex(box: Box, escape: Callable[[str], str] = str) -> str:
     match box:
         case Word():
             return _word(box, escape)
-        case Sign(text, "open" | "close" as side):
-            return (r"\Bigl" if side == "open" else r"\Bigr") + _FENCES.get(text, text)
+        case Sign(text, "open" | "close" as side, tall):
+            return (r"\bigg" if tall else r"\Big") + "lr"[side == "close"] + _FENCES.get(text, text)
         case Sign(text, "binary" | "relation"):
             return f" {MATHEMATICS.get(text, text)} "
         case Sign(text):
@@ -69,6 +69,8 @@ def aligned_rows(rows: Sequence[Sequence[Box]], escape: Callable[[str], str] = s
 
 
 def _word(word: Word, escape: Callable[[str], str]) -> str:
+    if word.style == "hidden":
+        return rf"\phantom{{{word.text}}}"
     if word.style == "upright" and word.text in _OPERATORS:
         return "\\" + word.text
     parts = []

@@ -20,6 +20,8 @@ _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 def write_plain(box: Box) -> str:
     match box:
+        case Word(text, "hidden"):
+            return _GLUE * len(text)
         case Word(text):
             return visible(text)
         case Sign(text, role):

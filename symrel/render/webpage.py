@@ -84,6 +84,8 @@ def _mathml(box: Box) -> str:
     match box:
         case b.Word("∫" | "∑" as sign):
             return f"<mo>{sign}</mo>"
+        case b.Word(text, "hidden"):
+            return f"<mphantom><mn>{text}</mn></mphantom>"
         case b.Word(text, "number"):
             return f"<mn>{_text(text)}</mn>"
         case b.Word(text, "italic") if not "Α" <= text <= "Ω":

@@ -18,7 +18,7 @@ _CLASSES = {
 }
 _WIDTHS = {character: width for width, characters in _CLASSES.items() for character in characters}
 _ITALICS = {"f": 0.62, "j": 0.42, "I": 0.44, "J": 0.5, "r": 0.46, "t": 0.38, "T": 0.7, "F": 0.66, "P": 0.66}
-_SIGNS = {"binary": 1.25, "relation": 1.4, "prefix": 0.82, "comma": 0.45, "open": 0.62, "close": 0.62}
+_SIGNS = {"binary": 1.25, "relation": 1.4, "prefix": 0.82, "comma": 0.45, "open": 0.75, "close": 0.75}
 _SCRIPT = 0.76
 _CODE = 5.2  # of [U+4E2D]
 

@@ -18,6 +18,9 @@ from symrel.render.figures import rounded
 
 _MOST_EXTRA = 30  # figures; a line that needs more is left out
 _LONGEST_SUM = 12  # terms; a longer one is worked in a table
+_MOST_TRIMMED = 12  # inputs of a line whose figures are chosen one by one
+_PROBABILITIES = ("F", "Pf", "Ps")
+_MOST_NINES = 12
 _SPARE = 40  # digits of the imagined calculator beyond those shown
 
 
@@ -43,9 +46,7 @@ def value_of(step: Step, significant: int) -> Expr:
     if step.number is None or _is_typed(step):
         return step.result
     with mp.workdps(significant + _SPARE):
-        error = abs(step.number - step.shadow)
-        sound = int(-mp.log10(error / abs(step.number))) if error and step.number else significant
-        return rounded(step.number, max(1, min(significant, sound))).number
+        return rounded(step.number, _figures_for(step, significant)).number
 
 
 def numbers_put_in(step: Step, significant: int) -> Expr | None:
@@ -53,7 +54,8 @@ def numbers_put_in(step: Step, significant: int) -> Expr | None:
     if step.written is None or step.number is None or step.role not in ("derived", "start"):
         return None
     with mp.workdps(significant + _SPARE + _MOST_EXTRA):
-        return _in_numbers(spelled_out(step.written), step.inputs, step.number, significant, significant)
+        figures = _figures_for(step, significant)
+        return _in_numbers(spelled_out(step.written), step.inputs, step.number, figures, significant)
 
 
 def long_sum(step: Step, total: Leaf, significant: int) -> LongSum | None:
@@ -74,9 +76,8 @@ def long_sum(step: Step, total: Leaf, significant: int) -> LongSum | None:
         for figures in range(significant, significant + _MOST_EXTRA):
             shown = [rounded(value, figures).number for value in exact]
             added = mp.fsum(each.value for each in shown)
-            numbers = substitute(
-                _rounded(outer, step.inputs, figures), {total: rounded(added, figures).number}
-            )
+            inputs = _inputs(outer, step.inputs, figures) | {total: rounded(added, figures).number}
+            numbers = substitute(_rounded(outer, figures), inputs)
             if _gives(numbers, step.number, significant):
                 terms = (
                     Term(term, _in_numbers(term, step.inputs, value, figures, significant), number)
@@ -91,34 +92,47 @@ def _is_typed(step: Step) -> bool:
     return step.role in ("given", "start") and written is not None and not leaves(written)
 
 
+def _figures_for(step: Step, significant: int) -> int:
+    """A probability near 1 keeps the figures after its nines, since those are what matter."""
+    number, figures = step.number, significant
+    assert number is not None
+    if getattr(step.key, "kind", "") in _PROBABILITIES and 0 < 1 - number < 0.01:
+        figures += min(_MOST_NINES, int(-mp.log10(1 - number)))
+    error = abs(number - step.shadow)
+    return max(1, min(figures, int(-mp.log10(error / abs(number))))) if error and number else figures
+
+
 def _in_numbers(
-    formula: Expr, inputs: Mapping[Leaf, Step], value: mp.mpf, significant: int, least: int
+    formula: Expr, inputs: Mapping[Leaf, Step], value: mp.mpf, result_figures: int, least: int
 ) -> Expr | None:
-    before = None
-    for figures in range(least, significant + _MOST_EXTRA):
-        numbers = _rounded(formula, inputs, figures)
-        if _gives(numbers, value, significant):
-            return numbers
-        if numbers == before and figures > significant + 8:
+    for figures in range(least, least + _MOST_EXTRA):
+        values, rest = _inputs(formula, inputs, figures), _rounded(formula, figures)
+        if _gives(substitute(rest, values), value, result_figures):
             break
-        before = numbers
-    return None
+    else:
+        return None
+    if figures > least and len(values) <= _MOST_TRIMMED:  # seldom does every number need the extra figures
+        for key, short in _inputs(formula, inputs, least).items():
+            if short != values[key] and _gives(
+                substitute(rest, values | {key: short}), value, result_figures
+            ):
+                values[key] = short
+    return substitute(rest, values)
 
 
-def _rounded(formula: Expr, inputs: Mapping[Leaf, Step], figures: int) -> Expr:
-    def put(expr: Expr) -> Expr:
-        if isinstance(expr, Op):
-            return Op(expr.name, tuple(map(put, expr.args)))
-        if isinstance(expr, Number) and not expr.is_exact and not expr.text:
-            return rounded(expr.value, figures).number
-        return expr
+def _rounded(formula: Expr, figures: int) -> Expr:
+    """With the computed numbers in it, and Euler's constant, which no calculator has, cut to length."""
+    if formula == Op("euler_gamma"):
+        return rounded(+mp.euler, figures).number
+    if isinstance(formula, Op):
+        return Op(formula.name, tuple(_rounded(arg, figures) for arg in formula.args))
+    if isinstance(formula, Number) and not formula.is_exact and not formula.text:
+        return rounded(formula.value, figures).number
+    return formula
 
-    used = (key for key in leaves(formula) if key in inputs)
-    return substitute(put(formula), {key: _input(inputs[key], figures) for key in used})
 
-
-def _input(step: Step, figures: int) -> Expr:
-    return step.result if _is_typed(step) else rounded(step.number, figures).number
+def _inputs(formula: Expr, inputs: Mapping[Leaf, Step], figures: int) -> dict[Leaf, Expr]:
+    return {key: value_of(inputs[key], figures) for key in leaves(formula) if key in inputs}
 
 
 def _gives(numbers: Expr, value: mp.mpf, significant: int) -> bool:
