@@ -1,0 +1,1 @@
+"""The probability of failure in one or two variables, by quadrature to any number of digits."""

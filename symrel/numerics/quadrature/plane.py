@@ -1,0 +1,85 @@
+"""A limit state in one or two variables, and the probabilities of what it does."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import mpmath as mp
+from flint import arb
+
+from symrel.model.expression import Expr, Leaf
+from symrel.model.variables import Variable
+from symrel.numerics.ball_program import working_digits
+from symrel.numerics.compiled import Code
+from symrel.numerics.proof.balls import middle
+from symrel.numerics.quadrature.atoms import atoms_of
+from symrel.numerics.quadrature.axis import Axis
+from symrel.numerics.quadrature.outer import OuterIntegral
+from symrel.numerics.quadrature.slices import Event, Slices
+
+MOST_DECADES = 1000  # of the smallest probability that is looked for
+_DECADES = (8, 60, MOST_DECADES)
+
+
+def survives(g: arb) -> bool:
+    return g > 0
+
+
+def fails(g: arb) -> bool:
+    """What has no value is never taken as safe."""
+    return not g > 0
+
+
+def is_undefined(g: arb) -> bool:
+    return not g.is_finite()
+
+
+@dataclass(frozen=True)
+class Plane:
+    g: Expr
+    variables: tuple[tuple[Leaf, Variable], ...]  # the last is the inner one, in which the integral is exact
+    rho: Leaf | None  # the correlation of their standard normal variables
+    numbers: Callable[[], Mapping[Any, mp.mpf]]  # of every other name, at the working precision
+
+    def swapped(self) -> "Plane":
+        return replace(self, variables=self.variables[::-1])
+
+    def may_be_undefined(self) -> bool:
+        code = Code(2)
+        return bool(
+            atoms_of(code, code.lower(self.g, {name: k for k, (name, _) in enumerate(self.variables)}))[0]
+        )
+
+    def probability(self, event: Event, digits: int, decades: int | None = None) -> mp.mpf:
+        """Right to `digits` however small it is; or, given `decades`, only if it is above 10^−decades."""
+        if decades is not None:
+            return self._integral(event, digits, decades)
+        for stage in _DECADES:
+            rough = stage > _DECADES[0]
+            value = self._integral(event, 3 if rough else digits, stage)
+            if decades_of(value) <= stage:
+                return self._integral(event, digits, decades_of(value)) if rough else value
+            if decades_of(value) < stage + (3 if rough else digits):
+                return self._integral(event, digits, decades_of(value) + 1)
+        return mp.mpf(0)
+
+    def slices(self, event: Event, reach: int) -> Slices:
+        """At the precision in force."""
+        with mp.extradps(10):
+            numbers = self.numbers()
+        *outer, inner = (Axis(name, variable, numbers, reach) for name, variable in self.variables)
+        rho = numbers[self.rho] if self.rho else mp.mpf(0)
+        return Slices(self.g, outer[0] if outer else None, inner, rho, numbers, event)
+
+    def _integral(self, event: Event, digits: int, decades: int) -> mp.mpf:
+        # Errors are absolute, so a small probability takes as many more digits and a wider range.
+        with working_digits(digits + decades + 25):
+            slices = self.slices(event, math.ceil(math.sqrt(2 * math.log(10) * (digits + decades + 3))))
+            if slices.outer is None:
+                return middle(slices(arb(0)).probability)
+            return middle(OuterIntegral(slices, digits, (arb(10) ** -decades).mid()).value())
+
+
+def decades_of(probability: mp.mpf) -> int:
+    return math.ceil(-mp.mag(probability) * math.log10(2) + 0.7) if probability > 0 else 10 * MOST_DECADES

@@ -1,0 +1,190 @@
+"""The inner integral, which is exact: with one variable fixed, the other fails between certain roots."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+import mpmath as mp
+import numpy as np
+from flint import arb, ctx
+from scipy import ndimage
+
+from symrel.errors import SolveError
+from symrel.model.expression import Expr, Leaf
+from symrel.numerics.ball_program import Curve, on_balls
+from symrel.numerics.compiled import Code
+from symrel.numerics.program import Machine
+from symrel.numerics.proof.balls import ON_BALLS
+from symrel.numerics.quadrature.atoms import atoms_of
+from symrel.numerics.quadrature.axis import Axis
+
+Event = Callable[[arb], bool]  # says whether a value of g counts
+_NEAR_A_HALF = 0.4937  # not a half, at which a symmetric problem would flicker
+_MOST_DIPS = 24  # of one part of g
+
+
+@dataclass(frozen=True)
+class Slice:
+    probability: arb
+    intervals: tuple[tuple[arb | None, arb | None], ...]  # in which the event holds; None is an open end
+    shape: tuple[Any, ...]  # while this stays the same, the probability is analytic in the fixed variable
+    order: tuple[int, ...]  # of all the atoms' zeros, a change in which warns of a change of shape
+
+
+class Slices:
+    """`rho` is the correlation of the two standard normal variables. With no `outer`, there is one slice."""
+
+    def __init__(
+        self,
+        g: Expr,
+        outer: Axis | None,
+        inner: Axis,
+        rho: mp.mpf,
+        numbers: Mapping[Leaf, mp.mpf],
+        event: Event,
+    ) -> None:
+        self.outer, self.inner, self._event = outer, inner, event
+        self._rho, self._spread = arb(rho), (1 - arb(rho) ** 2).sqrt()
+        code = Code(2)
+        line = code.lower(g, {inner.name: 1} | ({outer.name: 0} if outer else {}))
+        guards, others = atoms_of(code, line)
+        slopes = {atom: code.gradient(atom)[1] for atom in guards + others}
+        self._atoms = [
+            (on_balls(code, atom, numbers), on_balls(code, slope, numbers), atom in guards)
+            for atom, slope in slopes.items()
+        ]
+        self._g, machine = on_balls(code, line, numbers), Machine(code, numbers, 80)
+        self._survey = machine.program("array", tuple(each for pair in slopes.items() for each in pair))
+        across = outer.grid[::2] if outer else np.zeros(1)
+        parts = [machine.program("array", (part,)) for part in code.needed([line, *slopes]) if part > 1]
+        with np.errstate(all="ignore"):
+            self.dips = [dip for part in parts for dip in _dips(part, across, inner.grid[::2])]
+        self._grid = np.union1d(inner.grid, [x for _, x in self.dips])
+        self._known: dict[arb, Slice] = {}
+
+    def __len__(self) -> int:
+        return len(self._known)
+
+    def __call__(self, z: arb) -> Slice:
+        if z not in self._known:
+            self._known[z] = self._cut(z)
+        return self._known[z]
+
+    def _cut(self, z: arb) -> Slice:
+        fixed, inner = self.outer.at(z) if self.outer else arb(0), self.inner
+        marks = self._marks(fixed)
+        edges = [inner.ends[0], *(x for x, _ in marks), inner.ends[1]]
+        holds = [self._event(self._g(fixed, (a + (b - a) * 0.382).mid())) for a, b in pairwise(edges)]
+        changes = [
+            mark for mark, (before, after) in zip(marks, pairwise(holds), strict=True) if before != after
+        ]
+        ends: list[arb | None] = [*[None] * holds[0], *(x for x, _ in changes), *[None] * holds[-1]]
+        intervals = tuple(zip(ends[::2], ends[1::2], strict=True))
+        probability = arb(0)
+        for a, b in intervals:
+            probability += (1 if b is None else self._below(b, z)) - (0 if a is None else self._below(a, z))
+        if not (probability := probability.mid()).is_finite():
+            raise SolveError("A probability on the way could not be worked out. Use importance_sampling.")
+        sides = tuple((atom, *(x > kink for kink in inner.kinks)) for x, atom in changes)
+        shape = holds[0], sides, probability > _NEAR_A_HALF
+        return Slice(probability, intervals, shape, tuple(atom for _, atom in marks))
+
+    def _below(self, x: arb, z: arb) -> arb:
+        if self._rho == 0:
+            return self.inner.cdf(x)
+        return ON_BALLS["Phi"]((self.inner.to_standard(x).mid() - self._rho * z) / self._spread)
+
+    def _marks(self, fixed: arb) -> list[tuple[arb, int]]:
+        """The zeros of every atom, in order. Doubles say where to look, and balls decide."""
+        blur, grid, (first, last) = self.inner.blur, self._grid, self.inner.ends
+        signs = [np.sign(each) for each in self._survey([np.float64(float(fixed)), grid])]
+        found: list[tuple[arb, int]] = []
+        fences = [first, last]
+        for k, (atom, slope, is_guard) in enumerate(self._atoms):
+            cells = [*_changes(signs[2 * k]), *_changes(signs[2 * k + 1])]
+            points = sorted({*fences, *(arb(grid[cell + side]) for cell in cells for side in (0, 1))})
+            turns = _zeros(partial(slope, fixed), points, blur)
+            zeros = _zeros(partial(atom, fixed), sorted({*points, *turns}), blur)
+            found += [(x, k) for x in zeros if first < x < last]
+            if is_guard:
+                beside = ((x + side * blur(x)).mid() for x in zeros for side in (-2, 2))
+                fences += [x for x in beside if first < x < last]
+        marks: list[tuple[arb, int]] = []
+        for x, k in sorted(found):
+            if marks and x - marks[-1][0] < 8 * blur(x):
+                marks[-1] = x, min(k, marks[-1][1])
+            else:
+                marks.append((x, k))
+        return marks
+
+
+def _changes(signs: np.ndarray) -> list[int]:
+    if not signs.ndim:
+        return []
+    before, after = signs[:-1], signs[1:]
+    return np.flatnonzero((before != after) & ((before == before) | (after == after))).tolist()
+
+
+def _zeros(f: Curve, points: list[arb], blur: Curve) -> list[arb]:
+    """Between two neighbouring points there is at most one. A stretch that is all zero has none."""
+    samples = [(x, f(x)) for x in points]
+    found = []
+    for (a, fa), (b, fb) in pairwise(samples):
+        if fa * fb < 0 and b - a > 8 * blur(a):
+            found.append(_root(f, a, fa.mid(), b, fb.mid(), blur))
+        elif fa.is_finite() and fb.is_finite() and fa.contains(0) != fb.contains(0):
+            found.append(a if fa.contains(0) else b)
+    return found
+
+
+def _root(f: Curve, a: arb, fa: arb, b: arb, fb: arb, blur: Curve) -> arb:
+    """The secant method, with bisection whenever it strays or slows. It ends only on a narrow bracket."""
+    rising, (before, f_before), (x, fx) = fb > 0, (a, fa), (b, fb)
+    steps = [2 * (b - a)] * 2
+    for _ in range(20 * ctx.prec):
+        least = blur(x) / 16
+        if b - a < 2 * least:
+            break
+        step = (fx * (before - x) / (fx - f_before)).mid()
+        if abs(step) < least:
+            step = least if x == a else -least
+        if not (a < x + step < b and abs(step) < abs(steps[-2]) / 2):
+            step = ((a + b) / 2 - x).mid()
+        steps.append(step)
+        before, f_before, x = x, fx, (x + step).mid()
+        value = f(x)
+        if not (value > 0 or value < 0):
+            break
+        fx = value.mid()
+        a, b = (a, x) if (fx > 0) == rising else (x, b)
+    return x
+
+
+def _dips(part: Any, across: np.ndarray, along: np.ndarray) -> list[tuple[float, float]]:
+    """Where a part of g comes closest to zero: a region too small for the grid would be around there."""
+
+    def values(xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
+        return np.nan_to_num(np.atleast_2d(part([xs[:, None], ys[None, :]])[0]), nan=np.inf)
+
+    signed = values(across, along)
+    size = np.abs(signed)
+    low, high = ndimage.minimum_filter(signed, 3), ndimage.maximum_filter(signed, 3)
+    is_dip = (size == ndimage.minimum_filter(size, 3)) & (np.sign(low) == np.sign(high))
+    is_dip &= high - low > 1e-9 * size
+    for axis in (0, 1):
+        if size.shape[axis] > 1:
+            np.moveaxis(is_dip, axis, 0)[[0, -1]] = False
+    middle, found = np.array([len(across), len(along)]) // 2, []
+    cells = np.where(np.array(size.shape) > 1, np.argwhere(is_dip), middle)
+    for i, j in cells[np.argsort(((cells - middle) ** 2).sum(axis=1))[:_MOST_DIPS]]:
+        xs, ys = across[max(i - 1, 0) : i + 2], along[j - 1 : j + 2]
+        for _ in range(45):
+            xs, ys = np.linspace(xs[0], xs[-1], 17), np.linspace(ys[0], ys[-1], 17)
+            near = np.broadcast_to(np.abs(values(xs, ys)), (17, 17))
+            i, j = np.unravel_index(near.argmin(), near.shape)
+            x, y = xs[i], ys[j]
+            xs, ys = xs[max(i - 4, 0) : i + 5], ys[max(j - 4, 0) : j + 5]
+        found.append((float(x), float(y)))
+    return found
