@@ -1,0 +1,156 @@
+"""Enclosures of Nataf's ρ₀.
+
+By Mehler's formula ρ = Σ aₖ bₖ ρ₀ᵏ, where a and b are the coefficients of the two standardised variables in
+the orthonormal Hermite polynomials hₖ. Their squares add up to 1, which bounds the terms left out.
+"""
+
+import operator
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache
+from typing import Any, TypeAlias
+
+from flint import acb, arb
+
+from symrel.model.expression import Name, quantity
+from symrel.model.problem import Problem
+from symrel.numerics import nataf
+from symrel.numerics.compiled import Code
+from symrel.numerics.proof.balls import ON_BALLS, enclose
+from symrel.numerics.proof.tape import Constants, Tape
+
+Pairs: TypeAlias = dict[tuple[Name, Name], arb]
+_TERMS = 24
+_FAR = 40  # in z: past it, every hₖ is negligible
+_NODES = 12  # of Gauss's rule on a panel
+_NARROWEST = 2.0**-9  # of a panel
+
+
+def normal_correlations(problem: Problem, parameters: Mapping[Any, arb]) -> tuple[Pairs, Pairs]:
+    """Every ρ₀, and then those that could not be enclosed and are only as computed."""
+
+    @cache
+    def series(x: Name) -> list[arb] | None:
+        variable, z = problem.variables[x.text], quantity("z", x)
+        if variable.is_normal:
+            return [arb(k == 1) for k in range(_TERMS + 1)]
+        code = Code(1)
+        standardised = (variable.from_standard(x, z) - quantity("mu", x)) / quantity("sigma", x)
+        return _coefficients(Constants(code, parameters), code.lower(standardised, {z: 0}, "seam"))
+
+    found, taken = {}, {}
+    for (x, y), near in nataf.normal_correlations(problem, 20).items():
+        if formulas := nataf.closed_form(problem, x, y):
+            found[x, y] = enclose(formulas[0], parameters)
+        elif (a := series(x)) and (b := series(y)):
+            found[x, y] = _bracketed(a, b, parameters[problem.correlated_pairs[x, y]], arb(near))
+        if not found.get((x, y), arb.nan()).is_finite():
+            found[x, y] = taken[x, y] = arb(near)
+    return found, taken
+
+
+def _bracketed(a: list[arb], b: list[arb], rho: arb, near: arb) -> arb:
+    """ρ rises with ρ₀, so a change of sign holds the only root."""
+    left_out = [(1 - sum(c * c for c in each)).abs_upper().sqrt() for each in (a, b)]
+
+    def series(t: arb) -> arb:
+        rest = abs(t) ** (_TERMS + 1) * left_out[0] * left_out[1]
+        return sum((a[k] * b[k] * t**k for k in range(1, _TERMS + 1)), arb(0, rest.abs_upper()))
+
+    for blur in (1e-12, 1e-11, 1e-10, 1e-9, 1e-8):
+        if abs(near) + blur < 1 and series(near - blur) < rho < series(near + blur):
+            return arb(near, blur)
+    return arb.nan()
+
+
+def _coefficients(constants: Constants, line: int) -> list[arb] | None:
+    """∫ f hₖ φ for a rising f of unit variance. None if f can't be continued to complex z."""
+    tape, code = Tape(constants, [line]), constants.code
+    if any(code.lines[each][0] not in _ON_COMPLEX for each in tape.lines if each):
+        return None
+
+    def f(z: arb) -> arb:
+        return tape([(0, z)])[line]
+
+    def on_complex(z: acb) -> acb:
+        values = {0: z}
+        for each in filter(None, tape.lines):
+            name, args = code.lines[each]
+            values[each] = _ON_COMPLEX[name](*(values[k] if k in values else acb(constants[k]) for k in args))
+        return values[line]
+
+    (low, below), (high, above) = (_tail(f, side) for side in (-1, 1))
+    found = [arb(0, (below + above).sqrt().abs_upper()) + _far_tail(k) for k in range(_TERMS + 1)]
+    rule = [arb.legendre_p_root(_NODES, k, weight=True) for k in range(_NODES)]
+    norms = [arb.fac_ui(k).sqrt() for k in range(_TERMS + 1)]
+    sums = [arb(0)] * (_TERMS + 1)
+    panels = [(k + 0.5, 0.5) for k in range(low, high)]
+    while panels:
+        centre, half = panels.pop()
+        # This holds the ellipse with foci at the panel's ends and half-axes that add up to 4 half-widths.
+        around = acb(arb(centre, 2.125 * half), arb(0, 1.875 * half))
+        most = (on_complex(around) * (-around * around / 2).exp()).abs_upper()
+        if not (most.is_finite() and most < 1e3) or half > 0.125:
+            if half < _NARROWEST:
+                return None
+            panels += [(centre + side * half / 2, half / 2) for side in (-1, 1)]
+            continue
+        # Gauss's error for a function that is analytic, and below M, within that ellipse.
+        error = half * most * 64 / 15 / 15 / 4 ** (2 * _NODES - 2)
+        for k, size in enumerate(_hermite(around.abs_upper(), 1)):
+            sums[k] += arb(0, (error * size).abs_upper())
+        for node, weight in rule:
+            z = centre + half * node
+            factor = half * weight * f(z) * ON_BALLS["phi"](z)
+            sums = [total + factor * value for total, value in zip(sums, _hermite(z, -1), strict=True)]
+    return [tails + total / norm for tails, total, norm in zip(found, sums, norms, strict=True)]
+
+
+def _hermite(z: arb, sign: int) -> Iterator[arb]:
+    """Heₖ(z) with sign −1. With +1, a bound on it for any complex number of that size."""
+    before, current = arb(0), arb(1)
+    for k in range(_TERMS + 1):
+        yield current
+        before, current = current, z * current + (sign * k) * before
+
+
+def _tail(f: Callable[[arb], arb], side: int) -> tuple[int, arb]:
+    """Where the quadrature can stop, and a bound on ∫ f²φ from there to far out.
+
+    Its root bounds that stretch's share of every coefficient, by the Cauchy-Schwarz inequality.
+    """
+    total, outer = arb(0), abs(f(arb(side * _FAR)))
+    for end in range(_FAR, 1, -1):
+        inner = abs(f(arb(side * (end - 1))))
+        more = total + inner.max(outer).abs_upper() ** 2 * ON_BALLS["Phi"](arb(1 - end))
+        if not more < 1e-25:
+            break
+        total, outer = more, inner
+    return side * end, total.abs_upper()
+
+
+def _far_tail(k: int) -> arb:
+    """The same inequality the other way round, with |Heₖ(z)| ≤ |z|ᵏ past its last zero."""
+    moment = 2**k * (arb(_FAR) ** 2 / 2).gamma_upper(k + 0.5)
+    return arb(0, moment.sqrt().abs_upper())
+
+
+def _normal_cdf(z: acb) -> acb:
+    return (-z / arb(2).sqrt()).erfc() / 2
+
+
+def _ln_normal_cdf(z: acb) -> acb:
+    if z.real > 0 and abs(tail := _normal_cdf(-z)) < 1:
+        return (-tail).log1p()
+    return _normal_cdf(z).log(analytic=True)
+
+
+# Each gives a ball that is not finite unless it is analytic on the whole of its argument.
+_ON_COMPLEX: dict[str, Callable[..., acb]] = {
+    **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg")},
+    "div": operator.truediv,
+    "exp": acb.exp,
+    "sqrt": lambda x: x.sqrt(analytic=True),
+    "Phi": _normal_cdf,
+    "ln_Phi": _ln_normal_cdf,
+    "ln_ln_Phi": lambda z: (-_ln_normal_cdf(z)).log(analytic=True),
+}

@@ -1,0 +1,62 @@
+"""Enclosures of one variable x(z) and of its first two derivatives."""
+
+import math
+from collections.abc import Mapping
+from functools import cache, reduce
+from typing import Any
+
+from flint import arb
+
+from symrel.model.expression import Expr, Leaf
+from symrel.numerics.compiled import Code
+from symrel.numerics.proof.intervals import Interval, as_ball, between, hull
+from symrel.numerics.proof.tape import Constants, Tape
+
+_CELLS = 16, 256  # to a unit of z: the fewest, and the most that a narrow range is given
+_MOST_CELLS = 256  # in one range
+
+
+class Marginal:
+    """x rises with z and has a continuous slope. Its second derivative may jump, as a triangle's does."""
+
+    def __init__(self, formula: Expr, z: Leaf, parameters: Mapping[Any, arb]) -> None:
+        code = Code(1)
+        self._value = code.lower(formula, {z: 0}, "seam")
+        (self._slope,) = code.gradient(self._value)
+        (self._bend,) = code.gradient(self._slope)
+        self.is_linear = self._bend == code.zero
+        constants = Constants(code, parameters)
+        self._at_point = Tape(constants, (self._value, self._slope))
+        self._on_cell = Tape(constants, (self._slope, self._bend), wide=True)
+        # The other families' slopes are ratios of terms that change fast, and so need narrow cells.
+        self._is_plain = all(
+            code.lines[line][0] in ("input", "add", "mul", "exp") for line in self._on_cell.lines
+        )
+        self.at, self._cell, self._cells = cache(self._at), cache(self._one_cell), cache(self._run_of_cells)
+
+    def _at(self, z: float) -> tuple[arb, arb]:
+        """x and its slope."""
+        values = self._at_point([(0, arb(z))])
+        return values[self._value], values[self._slope]
+
+    def range(self, low: float, high: float) -> Interval:
+        return between(self.at(low)[0], self.at(high)[0])
+
+    def slopes(self, low: float, high: float) -> tuple[arb, arb]:
+        """The first and second derivatives over a range."""
+        if self._is_plain:
+            slope, bend = self._cell(low, high)
+            return as_ball(slope), as_ball(bend)
+        width = max(high - low, 1e-9)
+        wanted = min(max(32 / width, _CELLS[0]), _CELLS[1], _MOST_CELLS / width)
+        size = 2.0 ** -math.floor(math.log2(wanted))  # a power of two, so that the cells' ends are exact
+        first = math.floor(low / size)
+        return self._cells(size, first, max(first + 1, math.ceil(high / size)))
+
+    def _one_cell(self, low: float, high: float) -> tuple[Interval, Interval]:
+        values = self._on_cell([(0, (arb(low), arb(high)))])
+        return values[self._slope], values[self._bend]
+
+    def _run_of_cells(self, size: float, first: int, last: int) -> tuple[arb, arb]:
+        slopes, bends = zip(*(self._cell(k * size, (k + 1) * size) for k in range(first, last)), strict=True)
+        return as_ball(reduce(hull, slopes)), as_ball(reduce(hull, bends))
