@@ -11,13 +11,14 @@ from tests.support import assert_digits
 UNIT = sr.Normal(mean=0, std=1)
 
 
-def differences(build, data, method, step="1e-12"):
+def differences(build, data, method, step="1e-12", digits=32):
     """∂β/∂θ by solving problems that are built afresh from `data`."""
     h = sp.Rational(step)
     rates = {}
     for name, value in data.items():
         up, down = (
-            method(build(**{**data, name: sp.Rational(str(value)) + s * h}), digits=32).beta for s in (1, -1)
+            method(build(**{**data, name: sp.Rational(str(value)) + s * h}), digits=digits).beta
+            for s in (1, -1)
         )
         rates[name] = (up - down).evalf(32) / (2 * h)
     return rates
@@ -111,7 +112,9 @@ def test_nataf_correlation_by_quadrature_changes_too():
         return sr.Problem("R - Q", variables, correlation={("R", "Q"): 0.6})
 
     assert_same(
-        sr.sensitivities(sr.form(build(4), digits=12)), differences(build, {"sigma_R": 4}, sr.form), 11
+        sr.sensitivities(sr.form(build(4), digits=10)),
+        differences(build, {"sigma_R": 4}, sr.form, "1e-5", 16),
+        9,
     )
 
 

@@ -147,7 +147,7 @@ def _among_moments(found: Comparison, change: Change) -> Iterator[Prose]:
     elif gap := change("mvfosm", "hasofer_lind"):
         yield prose(
             "{} is nonlinear. MVFOSM linearises it at the means, so its index depends on how {} is written. "
-            "Hasofer-Lind linearises at the design point, which changes {} by {} and removes that dependence.",
+            "Hasofer-Lind linearises at the design point, which changes {} by {} and makes it invariant.",
             G,
             G,
             BETA,
@@ -155,18 +155,18 @@ def _among_moments(found: Comparison, change: Change) -> Iterator[Prose]:
         )
     if gap := change("mvfosm", "rosenblueth"):
         yield prose(
-            "Rosenblueth's estimate takes {} as a product of one factor for each variable, sampled one standard "
-            "deviation to each side. Against MVFOSM that changes {} by {}.",
+            "Rosenblueth's estimate takes {} as a product of one factor for each variable, sampled one "
+            "standard deviation to each side. Against MVFOSM that changes {} by {}.",
             G,
             BETA,
             gap,
         )
     if "safety_factor" in found and model_of(found["safety_factor"]) != "moments":
-        yield "Capacity and demand are products of powers of lognormal variables, so the safety-factor index is exact."
+        yield "Capacity and demand are products of lognormal powers, so the safety-factor index is exact."
     elif gap := change("mvfosm", "safety_factor"):
         yield prose(
-            "The safety-factor index is MVFOSM on the logarithm of capacity over demand. The failure region is the "
-            "same, yet {} changes by {}: that is the lack of invariance.",
+            "The safety-factor index is MVFOSM on the logarithm of capacity over demand. The failure "
+            "region is the same, yet {} changes by {}: that is the lack of invariance.",
             BETA,
             gap,
         )
@@ -178,15 +178,15 @@ def _among_distributions(found: Comparison, change: Change) -> Iterator[Prose]:
         weights = found["rackwitz_fiessler"].importance
         x = max(skewed, key=lambda each: abs(weights[each.text]))
         yield prose(
-            "The moment methods treat every variable as normal. Rackwitz-Fiessler follows the real tails, which "
-            "against Hasofer-Lind changes {} by {}. Of the non-normal variables, {} ({}) weighs most.",
+            "The moment methods treat every variable as normal. Rackwitz-Fiessler follows the real tails, "
+            "which against Hasofer-Lind changes {} by {}. The main non-normal variable is {} ({}).",
             BETA,
             gap,
             x,
             type(found.problem.variables[x.text]).__name__,
         )
     elif not skewed and "form" in found:
-        yield "Every variable is normal or taken as normal, so Hasofer-Lind, Rackwitz-Fiessler and FORM agree."
+        yield "Every variable is taken as normal, so Hasofer-Lind, Rackwitz-Fiessler and FORM agree."
     if gap := change("rackwitz_fiessler", "form"):
         yield prose(
             "Rackwitz-Fiessler uses the correlations as given. FORM adjusts them by Nataf's transformation, "
@@ -197,14 +197,14 @@ def _among_distributions(found: Comparison, change: Change) -> Iterator[Prose]:
     if change("form", "sorm"):
         ratio = found["sorm"].pf / found["form"].pf
         yield prose(
-            "In standard normal space the limit state is curved, so the failure region is {} than FORM's tangent "
-            "plane makes it. SORM multiplies {} by {}; its row shows the index that goes with that probability.",
+            "In standard normal space the limit state is curved, so the failure region is {} than FORM's "
+            "tangent plane makes it. SORM multiplies {} by {}, and its row shows the index that matches.",
             "larger" if ratio > 1 else "smaller",
             PF,
             as_cell(ratio),
         )
     if "form" in found and (count := len(found["form"].design_points)) > 1:
-        yield f"There are {count} design points. FORM and SORM count the nearest; integration and simulation count all."
+        yield f"Of {count} design points, FORM and SORM count the nearest. Integration and sampling see all."
 
 
 def _against_the_reference(found: Comparison) -> Iterator[Prose]:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
 
 from symrel.derivation.data import data_section
-from symrel.derivation.document import Document, Equation, Section, Table
+from symrel.derivation.document import Document, Section, Table
 from symrel.derivation.graph import GUARD, Derivation
 from symrel.derivation.prose import Prose, prose
 from symrel.errors import InputError, SolveError, SymrelError
@@ -98,7 +98,7 @@ class Design(Displayable):
             "Required value",
             f"Trial values close in on the target, each with its index by {title_of(self.solution.method)}.",
         )
-        answer = work.found(key, self._number, unit=self._parameter.unit)  # type: ignore[arg-type]
+        answer = work.found(key, self._number, unit=self._parameter.unit, shown=False)  # type: ignore[arg-type]
         trials = [("As given", *map(Number, self._first))] if self._first else []
         work.show(Table(("", key, BETA), (*trials, ("Required", Number(self._number), solved[BETA].result))))
         before = self._parameter.problem
@@ -111,9 +111,7 @@ class Design(Displayable):
             ]
         if followers:
             work.section("Data that follow", "These change with it.")
-            work.show(
-                *(Equation((step.key, step.result)) if step.role == "given" else step for step in followers)
-            )
+            work.show(*(replace(step, why="") for step in followers))
         sections: tuple[Section, ...] = (data_section(before), *work.sections)
         return Document(
             *headings(before, "Design for a target index"), sections, (work[answer],), self._warnings()

@@ -10,8 +10,9 @@ from symrel.derivation.prose import Prose
 from symrel.errors import InputError, UnknownNameError, did_you_mean
 from symrel.model.constants import written_out
 from symrel.model.definition import exact_values_of
+from symrel.model.evaluation import evaluate
 from symrel.model.exact import symbol_of
-from symrel.model.expression import Expr, Leaf, Name, Number, Quantity, quantity
+from symrel.model.expression import Expr, Leaf, Name, Number, Quantity, leaves, quantity
 from symrel.model.numbers import read_value
 from symrel.model.problem import Problem
 from symrel.model.variables import Variable
@@ -47,7 +48,7 @@ class Parameter:
         changes = {_KEYWORDS.get(key.kind, key.kind): value}
         if key.kind == "mu" and "mean" not in given and {"nominal", "bias"} <= given.keys():
             # The bias belongs to the material or the load, so a new mean is a new nominal value.
-            changes = {"nominal": read_value(value, f"The value of {key}") / given["bias"]}
+            changes = {"nominal": _quotient(read_value(value, f"The value of {key}"), given["bias"])}
         return self.problem.replace(variables={str(key.of[0]): self._variable.replace(**changes)})
 
     @property
@@ -141,9 +142,17 @@ def find_parameter(problem: Problem, name: Any) -> Parameter:
         x = problem.names[0]
         raise UnknownNameError(
             f"The problem has no parameter '{name}'.{did_you_mean(typed, known)} Name a constant, or a "
-            f"variable's mean, standard deviation or coefficient of variation, as in mu_{x}, sigma_{x} or V_{x}."
+            f"variable's mean or spread, as in mu_{x}, sigma_{x} or V_{x}."
         )
     return Parameter(problem, *known[typed])
+
+
+def _quotient(top: Expr, bottom: Expr) -> Expr:
+    """A computed value stays one number."""
+    if not isinstance(top, Number) or top.is_exact or leaves(bottom):
+        return top / bottom
+    with mp.workprec(max(top.value.bc, mp.mp.prec) + 64):
+        return Number(evaluate(top / bottom, {}))
 
 
 def _with_cov(problem: Problem, own: Symbols) -> dict[Leaf, mp.mpf]:

@@ -1,6 +1,7 @@
 """What the design tools share: a solution's graph carried further, and results that map names to values."""
 
 from copy import copy
+from dataclasses import replace
 from typing import Any
 
 import mpmath as mp
@@ -14,7 +15,7 @@ from symrel.derivation.verification import verify
 from symrel.errors import InputError
 from symrel.model.by_name import ByName
 from symrel.model.exact import from_sympy
-from symrel.model.expression import Number, Quantity, quantity
+from symrel.model.expression import Leaf, Number, Quantity, quantity
 from symrel.model.problem import Problem
 from symrel.render import Displayable
 from symrel.solution import Solution, as_data
@@ -65,7 +66,12 @@ def as_cell(value: sp.Expr) -> Cell:
     if not value.is_number:
         return from_sympy(value)
     with mp.workprec(53):
-        return "none" if value is sp.nan else Number(mp.mpf(value.evalf(20)))
+        return "" if value is sp.nan else Number(mp.mpf(value.evalf(20)))
+
+
+def show_again(work: Derivation, *keys: Leaf) -> None:
+    """Steps from the solution, without the sentences that led up to them there."""
+    work.show(*(replace(work[key], why="") for key in keys))
 
 
 def check_solution(tool: str, solution: Any) -> None:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import mpmath as mp
 import sympy as sp
 
 from symrel.derivation.document import Cell, Table
@@ -100,21 +101,15 @@ def _sets_data(problem: Problem, constant: Leaf) -> bool:
 
 def _table(work: Derivation, keys: list[Leaf]) -> Table:
     theta = quantity("theta")
-    header: tuple[Cell, ...] = (
-        ("Parameter ", theta),
-        "Value",
-        rate_of(theta),
-        prose("Change in {} for 1% more", BETA),
-    )
-    rows: list[tuple[Cell, ...]] = []
-    for key in keys:
-        value, rate = work[key], work[rate_of(key)]
-        row: tuple[Cell, ...] = (
-            key,
-            (value.result, f" {value.unit}") if value.unit else value.result,
-            rate.result,
-        )
-        if work[BETA].number is not None:
-            row += (Number(work.evaluate_twice(key * rate.key / 100, work.steps)[0]),)
-        rows.append(row)
-    return Table(header[: len(rows[0])], tuple(rows))
+    columns: dict[Cell, list[Cell]] = {
+        ("Parameter ", theta): list(keys),
+        "Value": [work[key].result for key in keys],
+    }
+    if any(work[key].unit for key in keys):
+        columns["Unit"] = [work[key].unit for key in keys]
+    columns[rate_of(theta)] = [work[rate_of(key)].result for key in keys]
+    if all(work[key].number is not None and work[rate_of(key)].number is not None for key in keys):
+        changes = (work[key].number * work[rate_of(key)].number / 100 for key in keys)
+        with mp.workdps(work.precision):
+            columns[prose("Change in {} for 1% more", BETA)] = list(map(Number, changes))
+    return Table(tuple(columns), tuple(zip(*columns.values(), strict=True)))

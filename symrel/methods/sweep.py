@@ -158,7 +158,7 @@ def sweep(
 
     >>> import symrel as sr
     >>> sr.sweep(sr.example("lognormal-gumbel"), vary="mu_R", values=[180, 200, 220], digits=4).beta
-    (3.187, 3.763, 4.250)
+    (3.207, 3.763, 4.258)
     """
     digits = check_call(problem, digits)
     parameter, function = find_parameter(problem, vary), method_for(problem, method)
@@ -235,7 +235,7 @@ def _followed(
     values: list[Expr],
 ) -> list[mp.mpf | None]:
     """Empty unless both ends have one smooth design point and nothing to warn of."""
-    (low, first, at_low), (high, last, at_high) = ends
+    (low, first, at_low), (high, _, at_high) = ends
     space = StandardSpace(first, model)
     is_plain = all(
         len(found.points) == 1 and found.points[0].smooth and not found.warnings
@@ -246,8 +246,6 @@ def _followed(
     try:
         family = parameter.changed(_UNKNOWN)
     except InputError:
-        return []
-    if StandardSpace(last, model).compiled is not space.compiled:
         return []
     u_low, u_high = (np.array(found.points[0].u, dtype=float)[:, None] for found in (at_low, at_high))
     return continuation.follow(

@@ -1,27 +1,30 @@
 """One design point followed through many values of a parameter at once.
 
 The iteration runs in doubles on arrays with a column for each value. β is stationary along the limit state,
-so one evaluation of g in mpmath then nearly doubles its digits. A value is given up, for a full search, if
+so one precise evaluation of g then nearly doubles its digits. A value is given up, for a full search, if
 the iteration doesn't settle there or if a survey around the origin meets failure anywhere else.
 """
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import mpmath as mp
 import numpy as np
+from flint import arb
 
-from symrel.errors import InputError, UndefinedError
+from symrel.errors import InputError
 from symrel.model.definition import Definition, numbers_of
-from symrel.model.evaluation import evaluate
 from symrel.model.expression import Expr, Leaf, Name, leaves, quantity
 from symrel.model.problem import Problem
+from symrel.model.variables import Normal
+from symrel.numerics.ball_program import on_balls, working_digits
+from symrel.numerics.compiled import Code
 from symrel.numerics.program import Machine
+from symrel.numerics.proof.balls import enclose, middle
 from symrel.numerics.search.survey import directions
 from symrel.numerics.space import StandardSpace
 
 MOST_DIGITS = 18
-_BITS = 100
+_DIGITS = 56  # the ball round a shape that solves an equation has only half of them
 _MOST_VARIABLES = 6  # beyond this the survey would be too thin to trust
 _ROUNDS = 80
 _DAMPING = 0.8
@@ -45,59 +48,56 @@ def follow(
     moving = _depending_on(unknown, definitions)
     if _moves_correlation(family, space.model, {each.name for each in moving}):
         return [None] * len(values)
-    compiled = space.compiled
-    code, line = compiled.code, compiled.limit_state
-    with mp.workprec(_BITS), np.errstate(all="ignore"):
-        numbers = _members(family, definitions, moving, unknown, values)
-        kept = [k for k, each in enumerate(numbers) if each is not None]
-        machines = [Machine(code, numbers[k] or {}, _BITS) for k in kept]
-        found: list[mp.mpf | None] = [None] * len(values)
+    size, inputs = space.size, [unknown, *(each.name for each in moving)]
+    code = Code(size + len(inputs))
+    bound: dict[Leaf, int] = {name: size + k for k, name in enumerate(inputs)}
+    for k, x in enumerate(family.names):
+        variable = Normal(mean=0, std=1) if space.model == "moments" else family.variables[x.text]
+        bound[x] = code.lower(
+            variable.from_standard(x, quantity("z", x)), {**bound, quantity("z", x): k}, "seam"
+        )
+    found: list[mp.mpf | None] = [None] * len(values)
+    with working_digits(_DIGITS), np.errstate(all="ignore"):
+        fixed = numbers_of(each for each in definitions if each not in moving)
+        members = _members(fixed, moving, unknown, values)
         try:
-            columns = _Columns(space, machines, line)
-        except InputError:  # g can't be differentiated
+            line = code.lower(family.limit_state, bound)
+            columns = _Columns(
+                space.factor, Machine(code, fixed, mp.mp.prec), line, np.array(members, dtype=float).T
+            )
+        except InputError:  # there is no derivative by a shape, for instance
             return found
-        u, slope, settled = columns.iterate(starts[:, kept])
+        u, slope, settled = columns.iterate(starts)
         side = np.sign(columns.G(np.zeros_like(u)))
         sure = settled & (side * (slope * u).sum(axis=0) < 0) & columns.is_alone(u, side)
-        steepness = np.linalg.norm(slope, axis=0)
-        for k in np.flatnonzero(sure):
-            point = [mp.mpf(each) for each in u[:, k].tolist()]
-            (residual,) = machines[k].program("precise", (line,))(space.precise_z(point))
-            correction = residual / float(steepness[k])
+        g, steepness = on_balls(code, line, fixed), np.linalg.norm(slope, axis=0).tolist()
+        factor = [[(j, arb(entry)) for j, entry in row.items()] for row in space.factor_rows()]
+        for k in np.flatnonzero(sure).tolist():
+            point = [arb(each) for each in u[:, k].tolist()]
+            z = (sum(entry * point[j] for j, entry in row) for row in factor)
+            correction = g(*z, *members[k]) / steepness[k]
             if abs(correction) < _SETTLED:  # else doubles have lost too much to cancellation
-                found[kept[k]] = int(side[k]) * mp.sqrt(mp.fsum(point, squared=True)) + correction
+                beta = int(side[k]) * sum((each * each for each in point), arb(0)).sqrt() + correction
+                found[k] = middle(beta) if beta.rad() < 10.0 ** -(MOST_DIGITS + 4) else None
     return found
-
-
-class _Stack(Machine):
-    """Machines side by side: each fixed line holds an array of their values."""
-
-    def __init__(self, machines: Sequence[Machine], code: Any) -> None:
-        super().__init__(code, {}, _BITS)
-        self._machines = machines
-
-    def _value(self, line: int) -> Any:
-        values = np.array([float(machine._value(line)) for machine in self._machines])
-        return values[0] if len(set(values.tolist())) == 1 else values
 
 
 class _Columns:
     """The limit states of all the members. The last axis of an array runs over them."""
 
-    def __init__(self, space: StandardSpace, machines: Sequence[Machine], line: int) -> None:
-        code = machines[0].code
-        stack, self._factor = _Stack(machines, code), space.factor
-        self._value = stack.program("array", (line,))
-        self._slopes = stack.program("array", (line, *code.gradient(line)))
+    def __init__(self, factor: np.ndarray, machine: Machine, line: int, parameters: np.ndarray) -> None:
+        self._factor, self._parameters = factor, parameters
+        self._value = machine.program("array", (line,))
+        self._slopes = machine.program("array", (line, *machine.code.gradient(line)[: len(factor)]))
 
     def G(self, u: np.ndarray) -> np.ndarray:
-        return self._value(np.tensordot(self._factor, u, 1))[0]  # type: ignore[arg-type]
+        return self._value([*np.tensordot(self._factor, u, 1), *self._parameters])[0]
 
     def iterate(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Hasofer and Lind's cycle, which moves away from a saddle once the start is off its axis."""
         u = u + 0.01 * np.sin(np.arange(1, len(u) + 1))[:, None]
         for _ in range(_ROUNDS):
-            value, *by_z = np.broadcast_arrays(*self._slopes(self._factor @ u))
+            value, *by_z = np.broadcast_arrays(*self._slopes([*self._factor @ u, *self._parameters]))
             slope = self._factor.T @ by_z
             square = (slope**2).sum(axis=0)
             along = slope * (slope * u).sum(axis=0) / square - u
@@ -143,22 +143,17 @@ def _moves_correlation(family: Problem, model: str, moved: set[Leaf]) -> bool:
 
 
 def _members(
-    family: Problem,
-    definitions: Sequence[Definition],
-    moving: Sequence[Definition],
-    unknown: Name,
-    values: Sequence[Expr],
-) -> list[dict[Leaf, mp.mpf] | None]:
-    """The numbers of each member, or None for one that has none or has lost a spread."""
-    fixed = numbers_of(each for each in definitions if each not in moving)
-    spreads = [quantity("sigma", x) for x in family.names]
-    members: list[dict[Leaf, mp.mpf] | None] = []
+    fixed: Mapping[Leaf, mp.mpf], moving: Sequence[Definition], unknown: Name, values: Sequence[Expr]
+) -> list[list[arb]]:
+    """Each member's value and what follows from it; all NaN for one that has lost a spread."""
+    balls = {name: arb(value) for name, value in fixed.items()}
+    spreads = [each.name for each in moving if getattr(each.name, "kind", "") == "sigma"]
+    members = []
     for value in values:
-        numbers = {**fixed, unknown: evaluate(value, {})}
-        try:
-            for each in moving:
-                numbers[each.name] = evaluate(each.formula, numbers)
-            members.append(numbers if all(numbers[key] > 0 for key in spreads) else None)
-        except UndefinedError:
-            members.append(None)
+        balls[unknown] = enclose(value, {})
+        row = [balls[unknown]]
+        for each in moving:
+            balls[each.name] = enclose(each.formula, balls)
+            row.append(balls[each.name])
+        members.append(row if all(balls[key] > 0 for key in spreads) else [arb.nan()] * len(row))
     return members

@@ -10,6 +10,7 @@ from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import prose
 from symrel.errors import SolveError, UndefinedError
 from symrel.methods.rates.differences import rate_of
+from symrel.methods.results import show_again
 from symrel.methods.steps.calculus import KinkError, branch_at, slope
 from symrel.methods.steps.linear import BETA
 from symrel.model.expression import ONE, ZERO, Expr, Leaf, Op, leaves, quantity, total
@@ -21,7 +22,7 @@ from symrel.solution import Solution
 def define_by_chain_rule(work: Derivation, solution: Solution, keys: Sequence[Leaf]) -> None:
     formulas = _formulas_behind(work, solution.problem)
     work.section("The index", "These steps lead from the data to the index.")
-    work.show(*(step for key, step in work.steps.items() if formulas.get(key) is step.written is not None))
+    show_again(work, *(key for key in work.steps if key in formulas and formulas[key] is work[key].written))
     work.section(
         "Chain rule",
         prose("Working back from {}, each quantity's derivative sums the routes by which it acts.", BETA),
@@ -30,7 +31,7 @@ def define_by_chain_rule(work: Derivation, solution: Solution, keys: Sequence[Le
         work_back(work, formulas, {BETA: []}, keys)
     except (KinkError, UndefinedError):
         raise SolveError(
-            f"g has a kink or an edge at a point that {solution.method} uses, so the index has no derivatives."
+            f"g has a kink or an edge at a point that {solution.method} uses, so β has no derivatives."
         ) from None
 
 

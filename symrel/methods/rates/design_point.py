@@ -19,7 +19,7 @@ from symrel.methods.rates.differences import (
     moved_variable,
     rate_of,
 )
-from symrel.methods.results import model_of
+from symrel.methods.results import model_of, show_again
 from symrel.methods.steps.calculus import KinkError, slope
 from symrel.methods.steps.equivalent_normal import define_equivalent_normal, is_plain_lognormal
 from symrel.methods.steps.linear import BETA, Pairs, variance_of
@@ -88,8 +88,8 @@ def define_at_design_point(work: Derivation, solution: Solution, constants: Sequ
     nearest, *others = (abs(float(point.beta)) for point in solution.design_points)
     if others and others[0] - nearest <= _SAME_DISTANCE * nearest:
         work.warnings.append(
-            "Several design points are equally near, and these derivatives follow the first. They hold for a change "
-            "that keeps it the nearest; a change that favours another point makes the index lower than they predict."
+            "Several design points are equally near, and these derivatives follow the first. They hold for "
+            "a change that keeps it the nearest, and not for one that favours another."
         )
 
 
@@ -104,15 +104,12 @@ def _show_point(work: Derivation, problem: Problem) -> None:
 
 
 def _define_weights(work: Derivation, solution: Solution, pairs: Pairs) -> dict[Name, Quantity]:
-    """∂β/∂z, which without correlation is α. It needs no gradient of g, so it holds at a corner too."""
+    """∂β/∂z, which without correlation is α. It needs no gradient of g, so it holds at a corner."""
     names = solution.problem.names
     if not pairs:
         return {x: quantity("alpha", x) for x in names}
-    why = prose(
-        "With correlation, {} follows each reduced variable at a rate in proportion to its importance {}.",
-        BETA,
-        quantity("gamma"),
-    )
+    text = "With correlation, {} follows each reduced variable in proportion to its importance {}."
+    why = prose(text, BETA, quantity("gamma"))
     work.section("Rates by the reduced variables", why)
     gamma = {x: quantity("gamma", x) for x in names}
     scale = work.define(quantity("s"), sqrt(variance_of({x: (gamma[x],) for x in names}, pairs)))
@@ -130,7 +127,7 @@ def _define_shifts(work: Derivation, problem: Problem, x: Name, *, normal: bool)
         spread = quantity("sigma", x, mark="e")
         if spread not in work:
             define_equivalent_normal(work, problem, x, None)
-        work.show(work[spread])
+        show_again(work, spread)
         work.define(rate_of(mean, z), -(1 / spread))
         work.define(rate_of(std, z), -((at - mean) / (std * spread)))
     elif is_plain_lognormal(problem, x):
@@ -202,7 +199,7 @@ def _define_for_constants(work: Derivation, problem: Problem, constants: Sequenc
             "A constant raises {} at the design point, and the slope of {} turns that into a distance.", G, G
         )
         work.section("Constants", why)
-        work.show(work[lengths[0]])
+        show_again(work, lengths[0])
         direct: dict[Leaf, list[Expr]] = {
             key: [work.define(rate_of(key, G), slope(g, key)) / lengths[0]]
             for key in constants

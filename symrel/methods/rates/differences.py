@@ -33,7 +33,7 @@ def define_difference(
     values: Callable[[mp.mpf], Sequence[Any]],
     centre: Any = None,
 ) -> None:
-    """Define `rates` as the derivatives of `values(change in key)`. `centre` is the first one's present value."""
+    """Define `rates` as the derivatives of `values(change in key)`. With β as `centre`, a kink is refused."""
     digits = work.digits + _SPARE
     with mp.workdps(fine_digits(work) + 10):
         size = abs(work[quantity("sigma", *key.of) if isinstance(key, Quantity) else key].number) or 1
@@ -47,7 +47,7 @@ def define_difference(
                 noise, step / size * mp.sqrt(fraction)
             ):
                 raise SolveError(
-                    f"β has no derivative by {key}: it changes at one rate as {key} rises and at another as it falls."
+                    f"β has no derivative by {key}: it changes at one rate upwards and at another downwards."
                 )
             rise = above - below if abs(above - below) > noise else 0
             work.found(rate, rise / (2 * step), accurate_to=digits)
