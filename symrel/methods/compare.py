@@ -15,13 +15,14 @@ from symrel.methods.results import SIMULATIONS, as_cell, headings, model_of, pla
 from symrel.methods.steps.calculus import is_linear
 from symrel.methods.steps.linear import BETA, PF
 from symrel.methods.steps.opening import check_call
+from symrel.methods.steps.simulation import read_options
 from symrel.model.by_name import ByName
 from symrel.model.expression import Expr, call
 from symrel.model.problem import Problem
 from symrel.render import Displayable
 from symrel.solution import Solution
 
-Change = Callable[[str, str], Expr | None]
+Change = Callable[[str, str], str | Expr | None]
 
 _SAMPLES = {"monte_carlo": 200_000, "importance_sampling": 20_000}
 _SAME = 5e-4  # in β: too small a difference to show in the table
@@ -66,7 +67,7 @@ class Comparison(Displayable, ByName[Solution]):
     def _document(self) -> Document:
         table = Table(("Method", "Uses", BETA, PF), tuple(map(_row, self.values())))
         sections = [data_section(self.problem), Section("Results", "", [table], numbered=False)]
-        refusals = [f"{title_of(name)}: {reason}" for name, reason in self.refused.items()]
+        refusals = [_refusal(name, reason) for name, reason in self.refused.items()]
         for title, texts in (
             ("Why they differ", list(_reasons(self))),
             ("Methods that don't apply", refusals),
@@ -88,6 +89,9 @@ def compare(problem: Problem, *, digits: int = 15, samples: int | None = None, s
     (2.944, True)
     """
     digits = check_call(problem, digits)
+    read_options(
+        1 if samples is None else samples, seed, None, False
+    )  # a slip here is not a method's refusal
     solutions, refused = {}, {}
     for name in METHODS:
         function = method_for(problem, name)
@@ -111,18 +115,27 @@ def compare(problem: Problem, *, digits: int = 15, samples: int | None = None, s
     return Comparison(problem, solutions, refused)
 
 
+def _saw_one_outcome(solution: Solution) -> bool:
+    return solution.method == "monte_carlo" and solution.failures in (0, solution.samples)
+
+
 def _index(solution: Solution) -> sp.Expr:
-    """The index that goes with the method's Pf."""
-    return getattr(solution, "generalised_beta" if solution.method == "sorm" else "beta", sp.nan)
+    """The index that goes with the method's Pf. One extrapolated on probability paper doesn't."""
+    name = "generalised_beta" if solution.method == "sorm" else "beta"
+    return sp.nan if _saw_one_outcome(solution) else getattr(solution, name, sp.nan)
 
 
 def _row(solution: Solution) -> tuple[Cell, ...]:
     uses = "moments" if model_of(solution) == "moments" else "distributions"
-    index, pf = _index(solution), as_cell(solution.pf) if solution.pf.is_number else call("Phi", -BETA)
-    if solution.method in SIMULATIONS and index is sp.nan:
+    pf: Cell = as_cell(solution.pf) if solution.pf.is_number else call("Phi", -BETA)
+    if _saw_one_outcome(solution):
         low, high = solution.interval
-        pf = ("below ", as_cell(high)) if low == 0 else ("above ", as_cell(low))  # type: ignore[assignment]
-    return title_of(solution.method), uses, as_cell(index), pf
+        pf = ("above ", as_cell(low)) if solution.failures else ("below ", as_cell(high))
+    return title_of(solution.method), uses, as_cell(_index(solution)), pf
+
+
+def _refusal(method: str, reason: str) -> str:
+    return title_of(method) + (reason.removeprefix(method) if reason.startswith(method) else f": {reason}")
 
 
 def _reasons(found: Comparison) -> Iterator[Prose]:
@@ -131,10 +144,10 @@ def _reasons(found: Comparison) -> Iterator[Prose]:
         return
     index = {name: float(_index(solution)) for name, solution in found.items()}
 
-    def change(first: str, second: str) -> Expr | None:
+    def change(first: str, second: str) -> str | Expr | None:
         """By how much the second method's index exceeds the first's, if both apply and it shows."""
         gap = index[second] - index[first] if {first, second} <= index.keys() else 0
-        return as_cell(sp.Float(gap)) if abs(gap) >= _SAME else None  # type: ignore[return-value]
+        return as_cell(sp.Float(gap)) if abs(gap) >= _SAME else None
 
     yield from _among_moments(found, change)
     yield from _among_distributions(found, change)
@@ -210,10 +223,13 @@ def _among_distributions(found: Comparison, change: Change) -> Iterator[Prose]:
 def _against_the_reference(found: Comparison) -> Iterator[Prose]:
     exact = found["integrate"].pf if "integrate" in found else None
     if exact is not None:
-        text: Prose = "Integration is exact for the distributions assumed, so it is the value to trust."
-        if exact and "form" in found:
-            text = prose("{} FORM's {} is {} times it.", text, PF, as_cell(found["form"].pf / exact))
-        yield text
+        text = "Integration is exact for the distributions assumed, so it is the value to trust."
+        ratio = found["form"].pf / exact if exact and "form" in found else 1
+        yield (
+            text
+            if abs(ratio - 1) < _SAME
+            else prose("{} FORM's {} is {} times it.", text, PF, as_cell(ratio))
+        )
     for name in (name for name in SIMULATIONS if name in found):
         low, high = found[name].interval
         judged, value = (

@@ -10,7 +10,7 @@ import mpmath as mp
 import sympy as sp
 
 from symrel.derivation.data import data_section
-from symrel.derivation.document import Document, Section, Table
+from symrel.derivation.document import Cell, Document, Section, Table
 from symrel.derivation.graph import GUARD, Derivation
 from symrel.derivation.prose import Prose, prose
 from symrel.errors import InputError, SolveError, SymrelError
@@ -99,7 +99,7 @@ class Design(Displayable):
             f"Trial values close in on the target, each with its index by {title_of(self.solution.method)}.",
         )
         answer = work.found(key, self._number, unit=self._parameter.unit, shown=False)  # type: ignore[arg-type]
-        trials = [("As given", *map(Number, self._first))] if self._first else []
+        trials: list[tuple[Cell, ...]] = [("As given", *map(Number, self._first))] if self._first else []
         work.show(Table(("", key, BETA), (*trials, ("Required", Number(self._number), solved[BETA].result))))
         before = self._parameter.problem
         with mp.workdps(solved.precision):

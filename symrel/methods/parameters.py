@@ -98,7 +98,9 @@ class Parameter:
 
     def _with_pair(self, key: Quantity, value: Any) -> Problem:
         formulas = written_out(self.problem.definitions())
-        pairs = {pair: formulas[quantity(key.kind, *pair)] for pair in self.problem.correlated_pairs}
+        pairs: dict[Any, Any] = {
+            pair: formulas[quantity(key.kind, *pair)] for pair in self.problem.correlated_pairs
+        }
         by_name = {tuple(map(str, pair)): each for pair, each in {**pairs, key.of: value}.items()}
         return self.problem.replace(**{"correlation" if key.kind == "rho" else "covariance": by_name})
 

@@ -8,14 +8,14 @@ import mpmath as mp
 import sympy as sp
 
 from symrel.derivation.data import data_section
-from symrel.derivation.document import Cell, Document
+from symrel.derivation.document import Document
 from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import Prose
 from symrel.derivation.verification import verify
 from symrel.errors import InputError
 from symrel.model.by_name import ByName
 from symrel.model.exact import from_sympy
-from symrel.model.expression import Leaf, Number, Quantity, quantity
+from symrel.model.expression import Expr, Leaf, Number, Quantity, quantity
 from symrel.model.problem import Problem
 from symrel.render import Displayable
 from symrel.solution import Solution, as_data
@@ -61,7 +61,7 @@ def plain(text: Prose) -> str:
     return "".join(map(str, text))
 
 
-def as_cell(value: sp.Expr) -> Cell:
+def as_cell(value: sp.Expr) -> str | Expr:
     """A result in a table, where a number is shown rounded."""
     if not value.is_number:
         return from_sympy(value)

@@ -18,6 +18,7 @@ from symrel.plots.canvas import (
     GREY,
     HALO,
     INK,
+    OTHER_POINTS,
     PURPLE,
     RED,
     SKY,
@@ -167,8 +168,7 @@ def _mark_design_points(ax: Axes, plane: Plane) -> None:
         ax.plot(
             *np.transpose(others),
             label=label + ", …" * (len(others) > 2),
-            gid="other-design-points",
-            **DESIGN_POINT | {"mfc": "white"},
+            **OTHER_POINTS,
         )
 
 
@@ -181,7 +181,7 @@ def _draw_distance(ax: Axes, plane: Plane, spot: Spot) -> None:
     if not alpha.any():
         return
     arrow = {"arrowstyle": "-|>", "color": INK, "lw": 1.6, "shrinkA": 0, "shrinkB": 0}
-    ax.annotate("", alpha, (0, 0), arrowprops=arrow, zorder=7, gid="alpha")
+    ax.annotate("", tuple(alpha), (0, 0), arrowprops=arrow, zorder=7, gid="alpha")
     aside = np.array([-alpha[1], alpha[0]]) / np.hypot(*alpha) * 10
     style = {
         "textcoords": "offset points",
@@ -246,11 +246,7 @@ def _along_one_variable(ax: Axes, plane: Plane) -> Axes:
     for rank, spot in enumerate(plane.spots):
         at = plane.place(spot)[0]
         label = f"{equation(plane.symbol(0, '*'), at, plane.unit(0))}, {equation(scene.index, spot.beta)}"
-        style = (
-            DESIGN_POINT | {"mfc": "white", "gid": "other-design-points"}
-            if rank
-            else DESIGN_POINT | {"gid": "design-point"}
-        )
+        style: dict[str, Any] = OTHER_POINTS if rank else DESIGN_POINT | {"gid": "design-point"}
         ax.plot(at, 0, label=label, **style)
     ax.set_xlim(*plane.window[0])
     add_legend(ax)

@@ -21,6 +21,8 @@ AS_LABEL: dict[str, Any] = {"parse_math": True, "usetex": False}
 HALO: dict[str, Any] = {"path_effects": [withStroke(linewidth=2.5, foreground="white")], "zorder": 9}
 DESIGN_POINT: dict[str, Any] = {"ls": "", "marker": "o", "ms": 7, "mfc": RED, "mec": INK, "zorder": 8}
 
+OTHER_POINTS: dict[str, Any] = DESIGN_POINT | {"mfc": "white", "gid": "other-design-points"}
+
 _FIGURE: dict[str, Any] = {"figsize": (7.0, 4.3), "layout": "constrained"}
 _COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
 _DASHES = ("-", (0, (6, 1.5)), (0, (6, 1.5, 1.5, 1.5)), (0, (3, 1)), (0, (1, 1)))

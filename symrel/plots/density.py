@@ -190,7 +190,12 @@ def _of_variables(ax: Axes, marginals: list[Marginal], stars: list[float], title
         ax.fill_between(x, y, color=style["color"], alpha=0.1, lw=0)
         label = equation(quantity("mu", each.name), each.mean, each.unit)
         ax.plot(
-            [each.mean] * 2, [0, each.density(each.mean)], color=style["color"], lw=1, ls=":", label=label
+            [each.mean] * 2,
+            [0, float(each.density(each.mean))],
+            color=style["color"],
+            lw=1,
+            ls=":",
+            label=label,
         )
         top = max(top, min(y.max(), 3 / each.std))  # a density can be infinite at a bound
     for each, star in zip(marginals, stars, strict=False):

@@ -34,7 +34,7 @@ from symrel.plots.simulated import first_draws, ranked
 
 _MOST_CURVES = 5
 _REACH = 4.0
-_MARKERS = {
+_MARKERS: dict[str, dict[str, Any]] = {
     "design": DESIGN_POINT | {"mfc": GREY},
     "trial": DESIGN_POINT | {"mfc": "white", "marker": "s", "ms": 5.5},
 }
@@ -179,7 +179,7 @@ def _of_simulated_g(scene: Scene, ax: Axes) -> Axes:
         label = f"Read at $g = 0$,\n{equation(quantity('beta'), beta, digits=3)}"
         ax.plot(0, -beta, label=label, gid="reading", **DESIGN_POINT)
         heights.append(-beta)
-    low, high = np.interp([-1, 1], z, g)
+    low, high = np.interp([-1, 1], z, g).tolist()
     low, high = min(0, low - 4 * (high - low)), max(0, high + 4 * (high - low))
     if np.ptp(g) > 3 * (high - low) > 0:  # near a pole
         ax.set_xlim(max(g[0], low - 0.2 * (high - low)), min(max(0, g[-1]), high + 0.2 * (high - low)))

@@ -23,7 +23,7 @@ _MOST_LISTED = 3
 
 
 def grid_over(window: np.ndarray, nodes: int) -> np.ndarray:
-    return np.array(np.meshgrid(*(np.linspace(*limits, nodes) for limits in window)))
+    return np.array(np.meshgrid(*(np.linspace(low, high, nodes) for low, high in window)))
 
 
 class Plane:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from symrel.methods.steps.simulation import sampler_of
+from symrel.numerics.sampling.draws import ImportanceSampler
 from symrel.numerics.sampling.tallies import binomial_interval
 from symrel.solution import Solution
 
@@ -29,7 +30,8 @@ def first_draws(solution: Solution) -> list[np.ndarray]:
 
 def running_estimate(solution: Solution) -> np.ndarray:
     """Rows of sample counts, Pf, and the ends of its 95% interval. The last column is the solution's."""
-    sampler, weighted = sampler_of(solution), solution.method == "importance_sampling"
+    sampler = sampler_of(solution)
+    weighted = isinstance(sampler, ImportanceSampler)
     # Importance sampling weighs the side that lies away from the origin.
     counts_safe = weighted and bool(sampler.space.G(np.zeros(sampler.space.size)) < 0)
     last = min(sampler.samples, _MOST_REPLAYED)
@@ -45,7 +47,7 @@ def running_estimate(solution: Solution) -> np.ndarray:
         if done >= last:
             break
     mean = sums[0] / marks
-    if weighted:
+    if isinstance(sampler, ImportanceSampler):
         reach = 1.96 * np.sqrt(np.maximum(sums[1] / marks - mean**2, 0) / (marks - 1))
         rows = np.array([mean, mean - reach, mean + reach]) * float(sampler.weight_unit)
         rows = np.clip(1 - rows[[0, 2, 1]] if counts_safe else rows, 0, 1)

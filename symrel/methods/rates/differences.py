@@ -65,13 +65,11 @@ def define_by_differences(work: Derivation, solution: Solution, keys: Sequence[L
         "Central differences", f"The problem is solved again to {digits} digits, a small step to each side."
     )
     for key in keys:
-        define_difference(
-            work,
-            [rate_of(key)],
-            key,
-            lambda step, key=key: [index(moved(solution.problem, key, step))],
-            centre,
-        )  # type: ignore[misc]
+
+        def after(step: mp.mpf, key: Leaf = key) -> list[Any]:
+            return [index(moved(solution.problem, key, step))]
+
+        define_difference(work, [rate_of(key)], key, after, centre)
 
 
 def moved(problem: Problem, key: Leaf, step: mp.mpf) -> Problem:
