@@ -14,6 +14,7 @@ from symrel.errors import InputError, SolveError, did_you_mean
 from symrel.files import dumps, example, example_names, load
 from symrel.methods.registry import METHODS, solve
 from symrel.model.problem import Problem
+from symrel.render.saving import FORMATS, write_file
 from symrel.solution import Solution
 
 SUCCESS, MISTAKES, BAD_INPUT, NO_SOLUTION, INTERRUPTED = 0, 1, 2, 3, 130
@@ -80,7 +81,6 @@ def _parser() -> argparse.ArgumentParser:
     solving.add_argument("--json", action="store_true", help="print the results as JSON")
     solving.add_argument("-o", "--output", metavar="OUT", help="save as .tex, .pdf, .md or .html")
     _add_layout(solving)
-    solving.add_argument("--figures", action="store_true", default=None, help="include the plots in OUT")
 
     checking = command("check", _check, "mark hand calculations against the solution")
     _add_problem(checking)
@@ -90,6 +90,24 @@ def _parser() -> argparse.ArgumentParser:
     checking.add_argument(
         "-o", "--output", metavar="OUT", help="save the marks as .csv, or one report as a document"
     )
+
+    setting = command(
+        "exercises", _exercises, "write variants of a problem, with solutions and an answer key"
+    )
+    _add_problem(setting)
+    setting.add_argument(
+        "--vary", action="append", metavar="NAME[=LOW:HIGH]", help="what varies (every mean)"
+    )
+    setting.add_argument("--count", type=int, metavar="N", help="how many variants (10)")
+    setting.add_argument("--seed", type=int, metavar="N", help="another seed gives other variants (0)")
+    setting.add_argument("--beta", metavar="LOW:HIGH", help="the range in which each index must lie")
+    setting.add_argument("--procedure", metavar="P", help="the hand procedure of the solutions")
+    setting.add_argument("--question", metavar="TEXT", help="what the sheets ask for")
+    setting.add_argument("--format", choices=FORMATS, help="of the sheets (tex)")
+    setting.add_argument(
+        "-o", "--output", metavar="FOLDER", default="exercises", help="where to write (exercises)"
+    )
+    _add_layout(setting)
 
     listing = command("examples", _examples, "list the packaged lecture examples, or print one's file")
     listing.add_argument("name", nargs="?", metavar="NAME")
@@ -101,6 +119,8 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", help="a .toml problem, a table of variables, or an example's name"
     )
     parser.add_argument("--g", metavar="FORMULA", help="the limit state, for a .csv, .tsv or .xlsx table")
+    parser.add_argument("--sheet", metavar="NAME", help="which sheet of an .xlsx file")
+    parser.add_argument("--encoding", metavar="NAME", help="of a text file that doesn't tell, such as cp1250")
     parser.add_argument("--method", metavar="M", help=", ".join(name.replace("_", "-") for name in METHODS))
 
 
@@ -124,7 +144,8 @@ def _add_layout(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--detail", choices=("answer", "usual", "full"), help="how much of the working to show"
     )
-    parser.add_argument("--paper", choices=("a4", "letter"), type=str.lower, help="paper size of OUT")
+    parser.add_argument("--paper", choices=("a4", "letter"), type=str.lower, help="paper size (a4)")
+    parser.add_argument("--figures", action="store_true", default=None, help="include the plots when saving")
 
 
 def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -140,7 +161,7 @@ def _pairs(flag: str, texts: list[str]) -> dict[str, str]:
 def _problem(options: argparse.Namespace) -> Problem:
     path = Path(options.file)
     if path.is_file() or path.suffix:
-        return load(path, **_given(options, "g"))
+        return load(path, **_given(options, "g", "sheet", "encoding"))
     if options.file not in example_names():
         hint = did_you_mean(options.file, example_names()) or " 'symrel examples' lists the examples."
         raise InputError(f"There is no file or example called '{options.file}'.{hint}")
@@ -173,7 +194,37 @@ def _solve(options: argparse.Namespace) -> int:
 
 
 def _check(options: argparse.Namespace) -> int:
-    raise NotImplementedError
+    from symrel.checking.batch import check_files
+
+    marks = check_files(_solution(options), options.work, **_given(options, "rtol"))
+    as_table = Path(options.output).suffix.lower() == ".csv" if options.output else len(options.work) > 1
+    if as_table and options.output:
+        write_file(Path(options.output), marks.to_csv().encode("utf-8-sig"))
+    elif as_table:
+        sys.stdout.write(marks.to_csv())
+    elif len(options.work) > 1:
+        raise InputError(f"The marks of several files are saved as .csv, and '{options.output}' is not that.")
+    if len(options.work) == 1:
+        _, report = marks.reports[0]
+        print(report)
+        if options.output and not as_table:
+            report.save(options.output)
+    for path in marks.unread:
+        print(f"symrel: {path} couldn't be read.", file=sys.stderr)
+    return BAD_INPUT if len(marks.unread) == len(options.work) else SUCCESS if marks.ok else MISTAKES
+
+
+def _exercises(options: argparse.Namespace) -> int:
+    from symrel.exercise_sets import exercises
+
+    ranges = (text.partition("=") for text in options.vary or ())
+    vary = {name.strip(): values or None for name, _, values in ranges} or None
+    keywords = _given(options, "count", "seed", "beta", "method", "procedure", "question")
+    variants = exercises(_problem(options), vary, **keywords)
+    variants.save(options.output, **_given(options, "format", "significant", "detail", "figures", "paper"))
+    print(variants)
+    print(f"Saved in {options.output}", file=sys.stderr)
+    return SUCCESS
 
 
 def _examples(options: argparse.Namespace) -> int:

@@ -18,16 +18,15 @@ from symrel.derivation.step import Step
 from symrel.derivation.verification import verify
 from symrel.errors import MissingResultError, SolveError
 from symrel.model.by_name import ByName
-from symrel.model.expression import Name, Quantity
+from symrel.model.expression import Expr, Name, Quantity
 from symrel.model.problem import Problem
 from symrel.render import Displayable
 
 Values = Mapping[Any, sp.Expr]  # by the name of the variable
 
 _DESIGN_POINT = "cornell, hasofer_lind, rackwitz_fiessler, form and sorm"
+_NOT_DATA = ("equations", "unknowns", "ranked")
 _WHO_GIVES = {
-    "beta": "every method but a simulation that saw no failure",
-    "pf": "every method",
     "alpha": _DESIGN_POINT,
     "alpha_iso": _DESIGN_POINT,
     "z": _DESIGN_POINT,
@@ -127,7 +126,7 @@ class Solution(Displayable):
     @property
     def warnings(self) -> tuple[str, ...]:
         """The caveats, which every rendering shows too."""
-        return tuple("".join(map(str, warning)) for warning in self._work.warnings)
+        return tuple("".join(map(_plain_text, warning)) for warning in self._work.warnings)
 
     def verify(self) -> bool:
         """Re-evaluate every step and the residual of every solved system; raise `SolveError` if one fails."""
@@ -139,14 +138,18 @@ class Solution(Displayable):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON data, with numbers as decimal strings of `digits` digits."""
-        names = [
-            name for name in {**self._work.fields, **self._known} if name not in ("equations", "unknowns")
-        ]
+        results = {
+            name: None if isinstance(value, Unavailable) else self._resolve(value, "decimal")
+            for name, value in {**self._work.fields, **self._known}.items()
+            if name not in _NOT_DATA
+        }
         return {
             "title": self.problem.title,
             "method": self.method,
             "digits": self.digits,
-            **{name: as_data(getattr(self, name, None), self.digits) for name in names},
+            **as_data(
+                dict(sorted(results.items(), key=lambda item: item[0] not in ("beta", "pf"))), self.digits
+            ),
             "warnings": list(self.warnings),
         }
 
@@ -155,19 +158,19 @@ class Solution(Displayable):
         title, subtitle = (self.problem.title, self._heading) if self.problem.title else (self._heading, "")
         return Document(title, subtitle, tuple(work.sections), tuple(work.results), tuple(work.warnings))
 
-    def _resolve(self, value: Any) -> Any:
+    def _resolve(self, value: Any, form: str = "value") -> Any:
         if isinstance(value, Unavailable):
             raise MissingResultError(value.reason)
         if isinstance(value, Name | Quantity):
-            return self._work[value].value
+            return getattr(self._work[value], form)
         if isinstance(value, Mapping):
-            return ByName({str(key): self._resolve(item) for key, item in value.items()})
+            return ByName({str(key): self._resolve(item, form) for key, item in value.items()})
         if isinstance(value, list | tuple):
-            return tuple(map(self._resolve, value))
+            return tuple(self._resolve(item, form) for item in value)
         if isinstance(value, Point):
-            return replace(value, **{key: self._resolve(item) for key, item in vars(value).items()})
+            return replace(value, **{key: self._resolve(item, form) for key, item in vars(value).items()})
         if callable(value) and not isinstance(value, sp.Basic):  # costly, so made on request
-            return self._resolve(value())
+            return self._resolve(value(), form)
         return value
 
     def _same(self, first: Any, second: Any) -> bool:
@@ -201,3 +204,9 @@ def as_data(value: Any, digits: int) -> Any:
             value = value.evalf(digits + 10).evalf(digits)
         return sp.sstr(value, full_prec=True, min=-5)
     return value
+
+
+def _plain_text(piece: str | Expr) -> str:
+    from symrel.render import text_of
+
+    return str(piece) if isinstance(piece, str | Name | Quantity) else text_of(piece)

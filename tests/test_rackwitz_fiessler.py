@@ -55,11 +55,18 @@ def test_a_far_tail_does_not_cancel():
     assert solution.verify()
 
 
-@pytest.mark.parametrize("family", ["Gumbel", "GumbelMin", "Frechet", "Weibull", "Gamma", "Uniform"])
+@pytest.mark.parametrize("family", ["Gumbel", "GumbelMin", "Frechet", "Weibull", "Gamma"])
 def test_the_hand_cycles_reach_the_solvers_point_for_every_family(family):
     variables = {"R": sr.Lognormal(mean=20, cov=0.15), "Q": getattr(sr, family)(mean=3, cov=0.2)}
     solution = sr.rackwitz_fiessler(sr.Problem("R - Q^2", variables))
     assert float(solution.iterations[-1].beta) == pytest.approx(float(solution.beta), abs=2e-3)
+    assert solution.verify()
+
+
+def test_cycles_that_leave_the_support_are_reported():
+    variables = {"R": sr.Lognormal(mean=20, cov=0.15), "Q": sr.Uniform(mean=3, cov=0.2)}
+    solution = sr.rackwitz_fiessler(sr.Problem("R - Q^2", variables))
+    assert "breaks down in cycle 2" in solution.warnings[0]
     assert solution.verify()
 
 

@@ -1,12 +1,16 @@
 """The opening of every derivation: the limit state, the table of data, and what follows from it at once."""
 
+from collections.abc import Iterable
+
 from symrel.derivation.document import Cell, Equation, Section, Table
 from symrel.derivation.graph import Derivation
+from symrel.derivation.step import Step
 from symrel.model.definition import Definition
 from symrel.model.expression import ZERO, Expr, Name, Number, Quantity, call, quantity, walk
 from symrel.model.problem import Problem
 
 G = quantity("g")
+_MOST_IN_LINE = 12  # constants and correlations; more make a table
 _HEADINGS: dict[str, Cell] = {
     "nominal": "Nominal",
     "bias": "Bias",
@@ -30,7 +34,10 @@ def begin(problem: Problem, digits: int, *, distributions: bool = False) -> Deri
             work.define(
                 definition.name, definition.formula, "Given.", unit=definition.unit, role="given", shown=False
             )
-    derived = [definition for definition in definitions if not definition.given]
+    if problem.conversions:
+        work.section("Units", "Each term is converted to the unit of the limit state by an exact factor.")
+        _define_all(work, problem.conversions)
+    derived = [definition for definition in definitions if definition.name not in work]
     if derived:
         work.section("Data in the form needed", "These follow directly from the values given.")
         _define_all(work, derived)
@@ -51,9 +58,14 @@ def data_section(problem: Problem) -> Section:
         section.blocks.append(Equation((G, problem.limit_state)))
     given = {each.name: each for each in problem.definitions() if each.given}
     section.blocks.append(_variable_table(problem, given))
-    if given:
+    if len(given) > _MOST_IN_LINE:
         rows = tuple((each.name, each.formula, each.unit) for each in given.values())
         section.blocks.append(_without_empty_columns(("Symbol", "Value", "Unit"), rows))
+    else:
+        section.blocks.extend(
+            Step(each.name, "given", each.formula, "", each.unit, (), {}, None, None, True, 0)
+            for each in given.values()
+        )
     return section
 
 
@@ -70,15 +82,18 @@ def offer_spreads(work: Derivation, problem: Problem) -> None:
 
 
 def _distribution_parameters(work: Derivation, problem: Problem) -> None:
+    by_family: dict[str, dict[Name, list[Definition]]] = {}
     for x in problem.names:
         variable = problem.variables[x.text]
         if parameters := variable.parameters(x):
-            family = type(variable).__name__
-            work.section(("Parameters of ", x), f"The {family} distribution is fitted to the data given.")
-            _define_all(work, parameters)
+            by_family.setdefault(type(variable).__name__, {})[x] = parameters
+    for family, members in by_family.items():
+        whose = (" parameters of ", *members) if len(members) == 1 else (" parameters",)
+        work.section((family, *whose), "The distribution is fitted to the data given.")
+        _define_all(work, (each for parameters in members.values() for each in parameters))
 
 
-def _define_all(work: Derivation, definitions: list[Definition]) -> None:
+def _define_all(work: Derivation, definitions: Iterable[Definition]) -> None:
     for definition in definitions:
         role = "given" if definition.given else "derived"
         work.define(definition.name, definition.formula, unit=definition.unit, role=role)  # type: ignore[arg-type]

@@ -48,6 +48,7 @@ class Section:
     blocks: list[Block] = field(default_factory=list)
     detail: Detail = "usual"  # the least detail at which it is shown
     numbered: bool = True
+    cycle: int | None = None  # names of this cycle are shown here without its index
 
 
 @dataclass(frozen=True)

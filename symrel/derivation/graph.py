@@ -41,10 +41,16 @@ class Derivation:
         return key in self.steps
 
     def section(
-        self, title: Prose, why: Prose = "", *, detail: Detail = "usual", numbered: bool = True
+        self,
+        title: Prose,
+        why: Prose = "",
+        *,
+        detail: Detail = "usual",
+        numbered: bool = True,
+        cycle: int | None = None,
     ) -> None:
         """Open the next part. Its sentence is the reason for each step in it that has none of its own."""
-        self.sections.append(Section(title, why, [], detail, numbered))
+        self.sections.append(Section(title, why, [], detail, numbered, cycle))
 
     def show(self, *blocks: Block) -> None:
         self.sections[-1].blocks.extend(blocks)

@@ -60,6 +60,13 @@ class Step:
         return to_sympy(self.written, {key: step.value for key, step in self.inputs.items()})
 
     @property
+    def decimal(self) -> sp.Expr:
+        """The value as a Float where the number is sound, which is far quicker than through a closed form."""
+        if self.number and self._sound_digits() == self.digits:
+            return to_float(self.number, self.digits)
+        return self.value
+
+    @property
     def result(self) -> Expr:
         """The value as it should be shown."""
         if self.role in ("given", "start") and self.written is not None:

@@ -74,9 +74,7 @@ def _derive(problem: Problem, digits: int, procedure: str, start: Start, found: 
     else:
         define_derivatives(work, setting, shown=procedure == "matrix")
         system = SimultaneousProcedure(work, setting, start, point)
-        cycles = (
-            MatrixProcedure(work, setting, start).run(point.beta) if procedure == "matrix" else system.run()
-        )
+        cycles = MatrixProcedure(work, setting, start).run(point) if procedure == "matrix" else system.run()
         work.publish(iterations=cycles, equations=system.equations, unknowns=system.unknowns)
 
     define_solution(work, setting, found)

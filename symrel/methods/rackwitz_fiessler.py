@@ -103,7 +103,7 @@ def _derive(problem: Problem, digits: int, procedure: str, start: Start, found: 
     cycles = []
     if g is not None:
         define_derivatives(work, setting, shown=procedure == "matrix")
-        cycles = _PROCEDURES[procedure](work, setting, start).run(point.beta)
+        cycles = _PROCEDURES[procedure](work, setting, start).run(point)
     work.publish(iterations=cycles)
     define_solution(work, setting, found)
     define_first_order_probability(work, problem)

@@ -40,6 +40,7 @@ _OPERATIONS: dict[str, Any] = {
     "or": sp.Or,
     "not": sp.Not,
     "true": lambda: sp.true,
+    "at": lambda function, *args: sp.Function(str(function))(*args),
     "derivative": sp.Derivative,
     "integral": lambda body, *limits: sp.Integral(body, limits),
     "root": lambda body, unknown, *_: sp.Function("root")(body, unknown),

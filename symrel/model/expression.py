@@ -109,7 +109,8 @@ class Op(Expr):
     - "piecewise" (value, condition, value, condition, ...), whose conditions are "<", "<=", ">", ">=",
       "and", "or", "not" and "true";
     - "root" (formula, unknown, guess[, lower, upper]): the unknown's value where the formula is zero;
-    - "integral" (formula, variable, lower, upper) and "derivative" (formula, variable).
+    - "integral" (formula, variable, lower, upper) and "derivative" (formula, variable);
+    - "at" (name, argument, ...): a named function such as F_R(q), which is shown but never evaluated.
     """
 
     name: str

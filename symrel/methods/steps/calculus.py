@@ -19,7 +19,7 @@ class KinkError(ArithmeticError):
 
 def rework(expr: Expr, change: Callable[[sp.Expr, dict[Leaf, sp.Symbol]], sp.Expr]) -> Expr:
     """Let sympy change a formula, with every name real, and write it again in the order typed."""
-    symbols = {leaf: sp.Dummy(real=True) for leaf in leaves(expr)}
+    symbols = {leaf: sp.Symbol(f"_{i}", real=True) for i, leaf in enumerate(leaves(expr))}
     changed = change(to_sympy(expr, symbols), symbols)
     return from_sympy(changed, {symbol: leaf for leaf, symbol in symbols.items()})
 
@@ -32,13 +32,28 @@ def slope(expr: Expr, by: Leaf) -> Expr:
     """The partial derivative, term by term so that the order is kept."""
     terms = [
         rework(term, lambda exact, symbols: exact.diff(symbols[by]).replace(sp.DiracDelta, lambda *_: 0))
-        for term in parts("sum", expr)
+        for term in parts("sum", _varying(expr, by))
         if by in leaves(term)
     ]
     summed = total(part for term in terms if term != ZERO for part in parts("sum", term))
     # Terms can cancel, as in R + S - R, and that decides whether g is linear.
     shorter = tidy(summed) if len(terms) > 1 else summed
     return shorter if len(parts("sum", shorter)) < len(parts("sum", summed)) else summed
+
+
+def _varying(expr: Expr, by: Leaf) -> Expr:
+    """The formula without terms that can't affect its slope, which spares sympy a long sum."""
+    if not isinstance(expr, Op):
+        return expr
+    holding = [by in leaves(arg) for arg in expr.args]
+    if expr.name == "sum":
+        return total(_varying(arg, by) for arg, holds in zip(expr.args, holding, strict=True) if holds)
+    if (expr.name in ("neg", "product") and sum(holding) == 1) or (
+        expr.name == "quotient" and not holding[1]
+    ):
+        args = (_varying(arg, by) if holds else arg for arg, holds in zip(expr.args, holding, strict=True))
+        return Op(expr.name, tuple(args))
+    return expr
 
 
 def has_branches(expr: Expr, names: Sequence[Name]) -> bool:

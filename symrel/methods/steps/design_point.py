@@ -89,13 +89,12 @@ def governing_branch(work: Derivation, problem: Problem, point: DesignPoint) -> 
 
 def define_derivatives(work: Derivation, setting: Setting, *, shown: bool = True) -> None:
     assert setting.g is not None
+    why = prose("These give the slope of {} at any trial point.", G)
     if shown:
-        work.section("Partial derivatives", prose("These give the slope of {} at any trial point.", G))
+        work.section("Partial derivatives", why)
     for x in setting.problem.names:
         setting.derivatives[x] = slope(setting.g, x)
-        work.define(
-            quantity("d", G, x), setting.derivatives[x], "A partial derivative.", role="function", shown=shown
-        )
+        work.define(quantity("d", G, x), setting.derivatives[x], why, role="function", shown=shown)
 
 
 def define_gradient(
@@ -106,12 +105,12 @@ def define_gradient(
     point = {x: quantity("x", x, mark="*", cycle=cycle) for x in names}
     slopes = {}
     for x in names:
-        aliases = (quantity("d", G, x, cycle=cycle),)
+        # Without a cycle, ∂g/∂x already names the formula.
+        derivative, coefficient = quantity("d", G, x, cycle=cycle), quantity("a", x, cycle=cycle)
+        key, alias = (derivative, coefficient) if cycle else (coefficient, derivative)
         formula = substitute(setting.derivatives[x], point)
         varies = formula != setting.derivatives[x]
-        slopes[x] = work.define(
-            quantity("a", x, cycle=cycle), formula, shown=shown and varies, aliases=aliases
-        )
+        slopes[x] = work.define(key, formula, shown=shown and varies, aliases=(alias,))
     by_z = {x: slopes[x] * spreads[x] for x in names}
     vector = {
         x: work.define(quantity("G", x, cycle=cycle), -axes.pulled_back(x, by_z), shown=shown) for x in names

@@ -5,7 +5,7 @@ import mpmath as mp
 from symrel.derivation.graph import Derivation
 from symrel.errors import UndefinedError
 from symrel.model.evaluation import evaluate
-from symrel.model.expression import ZERO, Expr, Name, Quantity, call, leaves, quantity
+from symrel.model.expression import Expr, Name, Quantity, call, leaves, quantity
 from symrel.model.problem import Problem
 
 _FAR_TAIL = 1e-6  # of probability above the point; past it, F is too near 1 to be written down and inverted
@@ -13,7 +13,7 @@ _FAR_TAIL = 1e-6  # of probability above the point; past it, F is too near 1 to 
 
 def is_plain_lognormal(problem: Problem, x: Name) -> bool:
     variable = problem.variables[x.text]
-    return variable.family == "lognormal" and variable.given.get("lower", ZERO) == ZERO
+    return variable.family == "lognormal" and not variable.is_shifted
 
 
 def define_equivalent_normal(

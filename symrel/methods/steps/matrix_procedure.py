@@ -1,6 +1,8 @@
 """The matrix procedure: Hasofer and Lind's, and with equivalent normals Rackwitz and Fiessler's."""
 
+import itertools
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import mpmath as mp
@@ -17,7 +19,12 @@ from symrel.methods.steps.equivalent_normal import define_equivalent_normal, is_
 from symrel.methods.steps.linear import BETA
 from symrel.methods.steps.start import Start
 from symrel.model.expression import ZERO, Expr, Name, Quantity, call, leaves, quantity, substitute, total
+from symrel.model.numbers import read_value
+from symrel.numerics.design_point import DesignPoint
 from symrel.solution import Point
+
+_WEAK = 0.25  # of the largest α
+_MOST_TRIED = 4
 
 Normals = dict[Name, tuple[Quantity, Quantity]]  # each variable's mean and standard deviation in a cycle
 
@@ -32,15 +39,15 @@ class MatrixProcedure:
     setting: Setting
     start: Start
 
-    def run(self, beta: mp.mpf) -> list[Point]:
-        """Add the first trial point, the cycles and their table. `beta` is the true index."""
+    def run(self, point: DesignPoint) -> list[Point]:
+        """Add the first trial point, the cycles and their table. `point` is the true design point."""
         work, names = self.work, self.setting.problem.names
-        if not self._define_first_point():
+        if not self._define_first_point(point):
             work.warnings.append(
                 prose("The hand procedure can't begin: no single variable takes the start to {} = 0.", G)
             )
             return []
-        cycles = run_cycles(work, self._cycle, beta)
+        cycles = run_cycles(work, self._cycle, point.beta)
         rows: list[Row] = [(trial(x, None), trial(x, None).at) for x in names]
         rows.append((BETA, BETA.at))
         rows += [(quantity("alpha", x), quantity("alpha", x).at) for x in names]
@@ -48,29 +55,32 @@ class MatrixProcedure:
         show_cycles(work, rows, range(1, len(cycles) + 1))
         return cycles
 
-    def _define_first_point(self) -> bool:
+    def _define_first_point(self, point: DesignPoint) -> bool:
         work, problem = self.work, self.setting.problem
-        used = [x for x in reversed(problem.names) if self.setting.derivatives[x] != ZERO]
-        for last in [x for x in used if x not in self.start] or used:
-            try:
-                with work.all_or_nothing():
-                    why = prose(
-                        "Values are assumed, and {} follows from {} = 0, so that the point lies on "
-                        "the limit state.",
-                        trial(last, None),
-                        G,
-                    )
-                    work.section("First trial point", why)
-                    self._choose_last(last)
-                    for x in problem.names:
-                        if x != last:
-                            guess = self.start.get(x, quantity("mu", x))
-                            work.define(trial(x, 1), guess, role="start", unit=problem.variables[x.text].unit)
-                    self._define_last(1, self.start.get(last, quantity("mu", last)))
+        guesses = [self._usual_guess() | self.start]
+        if not self.start:  # where the usual guess can't reach the limit state, guess better
+            guesses.append({x: _rough(value) for x, value in zip(problem.names, point.x, strict=True)})
+        for guess, last in itertools.product(guesses, self._candidates(point)):
+            why = "Values are assumed, and {} follows from {} = 0, so that the point lies on the limit state."
+            with suppress(UndefinedError), work.all_or_nothing():
+                work.section("First trial point", prose(why, trial(last, None), G), cycle=1)
+                self._choose_last(last)
+                for x in problem.names:
+                    if x != last:
+                        work.define(trial(x, 1), guess[x], role="start", unit=problem.variables[x.text].unit)
+                self._define_last(1, guess[last])
                 return True
-            except UndefinedError:
-                continue
         return False
+
+    def _usual_guess(self) -> Start:
+        return {x: quantity("mu", x) for x in self.setting.problem.names}
+
+    def _candidates(self, point: DesignPoint) -> list[Name]:
+        """Variables to solve g = 0 for: the last declared, unless it has too little effect on g."""
+        weights = dict(zip(self.setting.problem.names, (abs(float(a)) for a in point.alpha), strict=True))
+        used = [x for x in reversed(weights) if self.setting.derivatives[x] != ZERO]
+        free = [x for x in used if x not in self.start] or used
+        return sorted(free, key=lambda x: weights[x] < _WEAK * max(weights.values()))[:_MOST_TRIED]
 
     def _choose_last(self, last: Name) -> None:
         """Pick the variable that g = 0 gives, and isolate it if g is linear in it."""
@@ -98,11 +108,13 @@ class MatrixProcedure:
     def _section(self, cycle: int, title: str, why: Prose) -> None:
         """The first cycle is told step by step, and a later one in a single section."""
         if cycle == 1:
-            self.work.section(f"Cycle 1: {title}", why)
+            self.work.section(f"Cycle 1: {title}", why, cycle=1)
 
     def _cycle(self, k: int) -> Point:
         if k > 1:
-            self.work.section(f"Cycle {k}", "The same steps, from the new trial point.", detail="full")
+            self.work.section(
+                f"Cycle {k}", "The same steps, from the new trial point.", detail="full", cycle=k
+            )
         normals = self._normals(k)
         self._define_estimate(k, normals)
         new = self._define_new_point(k, normals)
@@ -188,3 +200,7 @@ def as_new_point(key: Quantity) -> tuple[Quantity, ...]:
 
 def _next_trial(x: Name) -> Callable[[int], Quantity]:
     return lambda cycle: trial(x, cycle + 1)
+
+
+def _rough(value: mp.mpf) -> Expr:
+    return read_value(float(mp.nstr(value, 2)), "The start")

@@ -262,12 +262,16 @@ class SimultaneousProcedure:
                     BETA,
                 ),
                 detail=detail,
+                cycle=k,
             )
             work.define(beta, call("root", self._along(self.limit_state, beta, old), beta, BETA.at(k - 1)))
             distance = beta
         else:
             work.section(
-                f"Cycle {k}", "The last values go into the right-hand side of every equation.", detail=detail
+                f"Cycle {k}",
+                "The last values go into the right-hand side of every equation.",
+                detail=detail,
+                cycle=k,
             )
             distance = BETA.at(k - 1)
             work.define(

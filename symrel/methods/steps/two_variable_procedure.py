@@ -4,6 +4,7 @@ from symrel.errors import InputError
 from symrel.methods.steps.calculus import linear_coefficients, tidy
 from symrel.methods.steps.linear import BETA
 from symrel.methods.steps.matrix_procedure import MatrixProcedure, Normals, as_new_point, trial
+from symrel.methods.steps.start import Start
 from symrel.model.expression import ONE, ZERO, Name, Quantity, quantity, sqrt, substitute
 from symrel.model.problem import Problem
 
@@ -22,12 +23,9 @@ def resistance_and_load(problem: Problem) -> tuple[Name, Name]:
 class TwoVariableProcedure(MatrixProcedure):
     """The cycles of the matrix procedure, with Cornell's formula in place of the vectors."""
 
-    def _define_first_point(self) -> bool:
-        if self.start:
-            return super()._define_first_point()
+    def _usual_guess(self) -> Start:
         resistance, load = resistance_and_load(self.setting.problem)
-        self.start = {resistance: (quantity("mu", resistance) + quantity("mu", load)) / 2}
-        return super()._define_first_point()
+        return dict.fromkeys((resistance, load), (quantity("mu", resistance) + quantity("mu", load)) / 2)
 
     def _define_estimate(self, k: int, normals: Normals) -> None:
         resistance, load = resistance_and_load(self.setting.problem)

@@ -1,0 +1,159 @@
+import csv
+import json
+import subprocess
+import sys
+
+import pytest
+
+import symrel as sr
+from symrel.cli import main
+from symrel.files import example_names
+from symrel.methods.registry import METHODS
+
+MARGIN = """
+g = "{g}"
+[variables]
+R = {{ dist = "{dist}", mean = 20, std = 3 }}
+S = {{ dist = "{dist}", mean = 10, std = 4 }}
+"""
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return command
+
+
+@pytest.fixture
+def margin(tmp_path):
+    def write(g="R - S", dist="normal"):
+        (tmp_path / "margin.toml").write_text(MARGIN.format(g=g, dist=dist))
+        return "margin.toml"
+
+    return write
+
+
+def test_the_demo(run, tmp_path):
+    status, out, _ = run("solve", "three-span-beam", "-o", "beam.tex")
+    assert status == 0
+    assert "3.18046285405548239566176474340" in out and "310.5" in out
+    assert r"\end{document}" in (tmp_path / "beam.tex").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_every_example_is_listed_solved_and_verified(run, name):
+    assert name in run("examples")[1]
+    status, out, _ = run("solve", name, "--json")
+    assert status == 0
+    assert getattr(sr, json.loads(out)["method"])(sr.example(name)).verify()
+
+
+def test_an_example_prints_as_a_file_to_start_from(run, tmp_path):
+    (tmp_path / "mine.toml").write_text(run("examples", "three-span-beam")[1], encoding="utf-8")
+    assert json.loads(run("solve", "mine.toml", "--json", "--digits", 5)[1])["beta"] == "3.1805"
+
+
+@pytest.mark.parametrize("method", [name.replace("_", "-") for name in METHODS])
+def test_every_method_runs_from_a_file(run, margin, method):
+    status, out, _ = run("solve", margin(), "--method", method, "--json")
+    tolerance = {"safety-factor": 0.4, "rosenblueth": 0.05, "monte-carlo": 0.05, "importance-sampling": 0.05}
+    assert status == 0
+    assert float(json.loads(out)["beta"]) == pytest.approx(2, abs=tolerance.get(method, 1e-14))
+
+
+@pytest.mark.parametrize(
+    ("g", "dist", "method"),
+    [("R - S", "moments", "cornell"), ("R^2 - S", "normal", "hasofer-lind"), ("R - S", "gumbel", "form")],
+)
+def test_the_default_method_is_named(run, margin, g, dist, method):
+    assert f"Method: {method}" in run("solve", margin(g, dist))[1]
+
+
+def test_options_reach_the_method(run):
+    out = run("solve", "lognormal-gumbel", "--method", "rackwitz-fiessler", "--start", "R=150", "--json")[1]
+    assert json.loads(out)["iterations"][0]["beta"].startswith("3.7761506796")
+    out = run("solve", "margin", "--method", "monte-carlo", "--samples", "1e3", "--seed", 4, "--json")[1]
+    assert int(json.loads(out)["samples"]) == 1000
+
+
+def test_a_table_with_a_formula(run, tmp_path):
+    (tmp_path / "table.csv").write_text(
+        "Variable;Distribution;Mean;Std. dev.\nR;normal;2,0;0,3\nS;normal;1,0;0,4\n"
+    )
+    assert float(json.loads(run("solve", "table.csv", "--g", "R - S", "--json")[1])["beta"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["solve", "three-span"], "three-span-beam"),
+        (["solve", "missing.toml"], "missing.toml"),
+        (["solve", "margin", "--method", "hasofer"], "hasofer-lind"),
+        (["solve", "three-span-beam", "--method", "cornell"], "nonlinear"),
+        (["solve", "margin", "--samples", "10"], "samples"),
+        (["solve", "margin", "--digits", "0"], "digits"),
+        (["solve", "margin", "-o", "out.docx"], ".tex"),
+        (["solve", "three-span-beam", "--start", "3"], "NAME=VALUE"),
+        (["check", "margin", "missing.txt"], "missing.txt"),
+    ],
+)
+def test_bad_input_exits_with_2_and_its_cause(run, arguments, cause):
+    status, _, err = run(*arguments)
+    assert status == 2
+    assert cause in err
+
+
+def test_no_solution_exits_with_3(run, margin):
+    status, out, err = run("solve", margin("1 + R^2 + S^2"))
+    assert (status, out) == (3, "")
+    assert "impossible" in err
+
+
+def test_marking_one_file_and_a_class(run, margin, tmp_path):
+    (tmp_path / "right.txt").write_text("sigma_g = 5\nbeta = 2")
+    (tmp_path / "wrong.txt").write_text("sigma_g = 3 + 4 = 7\nbeta = 10/7 = 1.43")
+    assert run("check", margin(), "right.txt")[0] == 0
+    status, out, _ = run("check", margin(), "wrong.txt")
+    assert status == 1 and "carried" in out
+
+    assert run("check", margin(), "right.txt", "missing.txt", "wrong.txt", "-o", "marks.csv")[0] == 1
+    rows = list(csv.reader((tmp_path / "marks.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert [row[0] for row in rows[1:]] == ["right.txt", "missing.txt", "wrong.txt"]
+    assert "stds-added" in rows[3]
+
+
+def test_exercises_write_files_that_solve_within_the_range(run, margin, tmp_path):
+    assert (
+        run("exercises", margin(), "--vary", "mu_R=20:40", "--beta", "3:4", "--count", 3, "-o", "set")[0] == 0
+    )
+    files = sorted((tmp_path / "set").rglob("*.toml"))
+    means = {sr.load(file).variables["R"].mean for file in files}
+    assert len(means) == 3 and all(25 <= mean <= 30 for mean in means)
+
+
+def test_as_a_process_it_shows_no_traceback_and_survives_an_ascii_terminal(monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+
+    def process(*arguments):
+        return subprocess.run(
+            [sys.executable, "-m", "symrel", *arguments], capture_output=True, encoding="utf-8"
+        )
+
+    assert "β" in process("solve", "margin").stdout
+    assert "symrel solve three-span-beam" in process("--help").stdout
+    refused = process("solve", "margin", "--g", "R - T")
+    assert refused.returncode == 2 and "Traceback" not in refused.stderr
+
+
+def test_importing_the_package_leaves_the_heavy_libraries_alone():
+    code = "import sys, symrel; print({'numpy', 'scipy', 'matplotlib', 'pint'} & set(sys.modules))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_every_public_name_exists():
+    assert [name for name in sr.__all__ if not hasattr(sr, name)] == []
