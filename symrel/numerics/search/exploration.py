@@ -42,6 +42,8 @@ class Exploration:
     def is_corner(self, found: Minimum) -> bool:
         """Whether different branches of g meet at the point."""
         if len(found.region.sides) > 1 or found.region.guards:
+            if not np.isfinite(self.field.slopes((self.root,), found.u)[1]).all():
+                return True
             touching = np.flatnonzero(found.footing.gaps > -1e-11 * (1 + found.distance))
             if (
                 max(len(found.active), len(touching)) > 1
@@ -86,7 +88,8 @@ class Exploration:
 
     def _survey(self, listed: list[Region], inner: float, outer: float) -> None:
         points = survey.cloud(self.field, inner, outer)
-        values = self.field.many((self.root,), points)[0]
+        divisors = regions.divisors(self.code, self.root)[:32]
+        values, *divided_by = self.field.many((self.root, *divisors), points)
         count = min(96, self.field.samples // 8)
         simple = [region for region in listed if len(region.sides) == 1]
         for region in simple[:16]:
@@ -99,8 +102,23 @@ class Exploration:
                 self._enter(region, points, 4 if len(listed) <= 16 else 1)
         self.seen["undefined"] = lengths(points)[np.isnan(values)].min(initial=self.seen["undefined"])
         self._account_for(points[:, values < 0])
+        for divisor, row in zip(divisors, divided_by, strict=True):
+            if (row < 0).any() and (row > 0).any():
+                self._visit_pole(divisor)
         if self.seen["undefined"] < self.horizon or self._has_stalled:
             self._search_domain_edges()
+
+    def _visit_pole(self, divisor: int) -> None:
+        """g can change sign in a layer beside a pole that is too thin for any sample to fall in."""
+        is_positive = self.field.values((divisor,), self.origin)[0] > 0
+        pole = descend(self.field, Region((divisor if is_positive else self.code.neg(divisor),)), self.origin)
+        if pole and AT_ORIGIN < pole.distance < self.least:
+            beside = np.outer(pole.u, [1 - 1e-9, 1 + 1e-9])
+            before, behind = self.field.many((self.root,), beside)[0]
+            if before < 0:
+                self._account_for(beside[:, :1])
+            elif behind < 0:
+                self.seen["pole"] = min(self.seen["pole"], pole.distance)
 
     def _visit_peak(self, bases: tuple[int, ...]) -> None:
         """A narrow peak can hold a failure region too small for any sample to fall in."""

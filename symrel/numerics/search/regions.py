@@ -120,6 +120,22 @@ def radicals(code: Code, root: int) -> list[int]:
     return [line for line in lines_of(code, root, "sqrt", "power") if is_radical(line)]
 
 
+def divisors(code: Code, root: int) -> tuple[int, ...]:
+    """The smooth lines at whose zeros g is infinite: the factors of divisors and of logarithms' arguments."""
+
+    def factors(line: int) -> list[int]:
+        operation, args = code.lines[line]
+        if not code.varies[line] or operation == "exp":
+            return []
+        inner = {"mul": args, "div": args[:1], "power": args[:1], "sqrt": args, "neg": args}.get(operation)
+        return [each for arg in inner for each in factors(arg)] if inner else [line]
+
+    found = [code.lines[line][1][-1] for line in lines_of(code, root, "div", "ln", "log10")]
+    powers = (code.lines[line][1] for line in lines_of(code, root, "power"))
+    found += [base for base, exponent in powers if (code.exact(exponent) or 0) < 0]
+    return tuple({each: None for line in found for each in factors(line) if not code.branches[each]})
+
+
 def peaks(code: Code, root: int) -> list[tuple[int, ...]]:
     """For each exponent or divisor that is a sum of squares, what is squared: g peaks where that is zero."""
 
