@@ -81,6 +81,8 @@ class Notation:
             case "and" | "or":
                 between = row(b.SPACE, Word(name), b.SPACE)
                 return joined(between, (self._within(arg, _RELATION) for arg in args)), _LOGIC
+            case "at":
+                return self._applied(self._within(args[0], _POWER), *args[1:])
             case "derivative" | "integral" | "root":
                 return self._calculus(name, args)
         if name in _RELATIONS:

@@ -62,7 +62,9 @@ def _scrolling(kind: str, lines: Iterable[str]) -> str:
 
 
 def _cells(table: Tabular, tag: str, cells: tuple[Inline, ...]) -> str:
-    kinds = (' class="number"' * column.right for column in table.columns)
+    kinds = (
+        f' class="{"number" * c.right}{" wraps" * c.wraps}"' * (c.right or c.wraps) for c in table.columns
+    )
     line = "".join(f"<{tag}{kind}>{_inline(cell)}</{tag}>" for kind, cell in zip(kinds, cells, strict=True))
     return f"<tr>{line}</tr>"
 
@@ -84,6 +86,8 @@ def _mathml(box: Box) -> str:
     match box:
         case b.Word("∫" | "∑" as sign):
             return f"<mo>{sign}</mo>"
+        case b.Word("′"):
+            return '<mtext class="prime">′</mtext>'
         case b.Word(text, "hidden"):
             return f"<mphantom><mn>{text}</mn></mphantom>"
         case b.Word(text, "number"):
