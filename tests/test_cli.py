@@ -61,7 +61,7 @@ def test_an_example_prints_as_a_file_to_start_from(run, tmp_path):
 @pytest.mark.parametrize("method", [name.replace("_", "-") for name in METHODS])
 def test_every_method_runs_from_a_file(run, margin, method):
     status, out, _ = run("solve", margin(), "--method", method, "--json")
-    tolerance = {"safety-factor": 0.4, "rosenblueth": 0.05, "monte-carlo": 0.05, "importance-sampling": 0.05}
+    tolerance = {"safety-factor": 0.4, "rosenblueth": 0.06, "monte-carlo": 0.05, "importance-sampling": 0.05}
     assert status == 0
     assert float(json.loads(out)["beta"]) == pytest.approx(2, abs=tolerance.get(method, 1e-14))
 

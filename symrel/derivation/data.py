@@ -102,10 +102,11 @@ def _define_all(work: Derivation, definitions: Iterable[Definition]) -> None:
 def _variable_table(problem: Problem, given: dict[Name | Quantity, Definition]) -> Table:
     """Takes what it shows out of `given`."""
     rows: list[tuple[Cell, ...]] = []
+    unknown = "" if all(each.family == "moments" for each in problem.variables.values()) else "not known"
     for x in problem.names:
         variable = problem.variables[x.text]
         cells = [given.pop(quantity(kind, x), None) for kind in _HEADINGS]
-        family = "not known" if variable.family == "moments" else type(variable).__name__
+        family = unknown if variable.family == "moments" else type(variable).__name__
         values = (cell.formula if cell else "" for cell in cells)
         rows.append((x, variable.description, family, *values, variable.unit))
     return _without_empty_columns(

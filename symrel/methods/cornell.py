@@ -116,7 +116,12 @@ def _derive(problem: Problem, digits: int) -> Derivation:
             quantity("alpha"),
         ),
     )
-    length = work.define(quantity("norm", G_REDUCED), sqrt(total(b[x] ** 2 for x in names)))
+    length, root = quantity("norm", G_REDUCED), sqrt(total(b[x] ** 2 for x in names))
+    if problem.parameters:  # sympy wouldn't see that the root is σ_g, and every later formula would suffer
+        work.state(length, root, quantity("sigma", "g"))
+        work.define(length, quantity("sigma", "g"), shown=False)
+    else:
+        work.define(length, root)
     work.require(BETA, _B0 / length)
     alpha = {x: work.define(quantity("alpha", x), -(b[x] / length)) for x in names}
     z, physical = define_location(work, problem, axes)

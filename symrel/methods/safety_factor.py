@@ -112,8 +112,7 @@ def _lognormal_moments(work: Derivation, problem: Problem, factor: Expr, powers:
             )
     work.section(prose("Mean of {}", _F), "The means of the logarithms add.")
     work.define(quantity("mu", "F"), linear({x: quantity("lambda", x) for x in powers}))
-    sizes = {x: () if powers[x] == ONE else (powers[x],) for x in powers}
-    define_spread(work, "F", {x: (*sizes[x], quantity("zeta", x)) for x in powers}, pairs)
+    define_spread(work, "F", {x: (powers[x], quantity("zeta", x)) for x in powers}, pairs)
 
 
 def _check_reachable(problem: Problem) -> None:

@@ -15,13 +15,14 @@ Pairs = Mapping[tuple[Name, Name], Quantity]
 
 def variance_of(terms: Mapping[Name, tuple[Expr, ...]], pairs: Pairs) -> Expr:
     """Σ tᵢ² + 2 Σ ρᵢⱼ tᵢ tⱼ, where each term tᵢ is given by its factors."""
-    squares = [product(factors) ** 2 for factors in terms.values()]
-    crosses = [
-        product([node(2), rho, *terms[x], *terms[y]])
-        for (x, y), rho in pairs.items()
-        if x in terms and y in terms
-    ]
-    return total(squares + crosses)
+    negative = {x for x, factors in terms.items() if -ONE in factors}
+    sizes = {x: [factor for factor in factors if factor not in (ONE, -ONE)] for x, factors in terms.items()}
+    summands = [product(factors) ** 2 for factors in sizes.values()]
+    for (x, y), rho in pairs.items():
+        if x in terms and y in terms:
+            cross = product([node(2), rho, *sizes[x], *sizes[y]])
+            summands.append(-cross if (x in negative) != (y in negative) else cross)
+    return total(summands)
 
 
 def define_spread(

@@ -12,6 +12,7 @@ from symrel.derivation.document import Detail
 from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import prose
 from symrel.methods.steps import reduced_form as forms
+from symrel.methods.steps.calculus import tidy
 from symrel.methods.steps.cycles import Row, run_cycles, show_cycles
 from symrel.methods.steps.design_point import G_REDUCED, Setting
 from symrel.methods.steps.linear import BETA
@@ -104,7 +105,8 @@ class SimultaneousProcedure:
     def _slope(self, x: Name, write: forms.Writer) -> Expr:
         if self.polynomial is None:
             by_z = {y: quantity("sigma", y) * slope for y, slope in self.setting.derivatives.items()}
-            return forms.in_reduced_variables(self.setting, self.setting.axes.pulled_back(x, by_z))
+            chained = total(map(tidy, parts("sum", self.setting.axes.pulled_back(x, by_z))))
+            return forms.in_reduced_variables(self.setting, chained)
         monomials = forms.differentiated(self.polynomial.monomials, self.names.index(x))
         return forms.write_polynomial(monomials, partial(forms.powers_of, [*self.z.values()]), write)
 
