@@ -133,7 +133,7 @@ class Proof(Displayable):
                 _SPACES[model_of(self.solution)],
             )
             sections.append(Section("No change of sign nearer", why))
-        elif found.clear > -math.inf:
+        elif -math.inf < found.clear < 0:
             sections.append(
                 Section("A point of each sign", prose("{} within {} of the origin.", signs[0], inner))
             )
@@ -144,7 +144,7 @@ class Proof(Displayable):
             )
             columns = 3 if any(row[2] for row in rows) else 2
             table = Table(("Variable", "Value", "Unit")[:columns], tuple(row[:columns] for row in rows))
-            why = prose("{} at this point, which is within {} of the origin.", signs[1], outer)
+            why = prose("{} at this point (rounded here), which is within {} of the origin.", signs[1], outer)
             sections.append(Section("A change of sign", why, [table]))
         return sections
 
@@ -181,24 +181,23 @@ def prove(solution: Solution, *, width: float = 1e-6, boxes: int | None = None) 
         raise InputError(f"width must be a number from 1e-10 to 1, not {width!r}.")
     if boxes is not None and (isinstance(boxes, bool) or not isinstance(boxes, Integral) or boxes < 1):
         raise InputError(f"boxes must be a positive whole number, not {boxes!r}.")
-    problem, model, width = solution.problem, model_of(solution), float(width)
+    problem, width = solution.problem, float(width)
     if problem.parameters:
         symbols = ", ".join(map(str, problem.parameters))
         raise InputError(
             f"A proof needs numbers, and the problem holds {symbols}. Use problem.replace first."
         )
 
-    guide = solution
+    guide, space = solution, StandardSpace(problem, model_of(solution))
     if solution.digits < _LEAST_DIGITS:
         guide = solve(problem, solution.method, digits=_LEAST_DIGITS, **solution._options)
     points = [
         float(each.beta) * np.array([*each.alpha.values()], dtype=float) for each in guide.design_points
     ]
     if solution.method != "rackwitz_fiessler":  # whose α is in z already
-        factor = StandardSpace(problem, model).factor
-        points = [factor @ u for u in points]
+        points = [space.factor @ u for u in points]
     beta = float(guide.beta)
-    found = enclose_beta(problem, model, beta, [z.tolist() for z in points], width, boxes and int(boxes))
+    found = enclose_beta(space, beta, [z.tolist() for z in points], width, boxes and int(boxes))
 
     places = 2 - math.floor(math.log10(width))
     ends = found.clear, found.witness.distance if found.witness else math.inf

@@ -17,8 +17,9 @@ from symrel.checking.algebra.names import Names
 from symrel.checking.algebra.objects import Objects
 from symrel.checking.algebra.scope import Scope
 from symrel.checking.algebra.sequence import Follower
-from symrel.checking.algebra.statement import Statement
+from symrel.checking.algebra.statement import Side, Statement
 from symrel.checking.algebra.values import BITS
+from symrel.checking.algebra.wording import joined, listed
 from symrel.checking.report import Line, Report
 from symrel.derivation.prose import Prose
 from symrel.errors import InputError
@@ -30,7 +31,6 @@ from symrel.numerics.proof.balls import precision
 __all__ = ["check_derivation"]
 
 _MOST_LINES = 500
-_SIGNS = {"<=": "≤", ">=": "≥", "!=": "≠"}
 
 
 def check_derivation(work: Any, problem: Problem | None = None, assume: Any = None) -> Report:
@@ -49,7 +49,7 @@ def check_derivation(work: Any, problem: Problem | None = None, assume: Any = No
     >>> [(line.verdict, line.proved) for line in report.lines]
     [('correct', True), ('wrong', False)]
     >>> report.first_error.message
-    'The term 2*a*b should be 4*a*b. At a = 2.9, b = 1.8, this gives 10.44, not 20.88.'
+    'The term 2 a b should be 4 a b. At a = 2.9, b = 0.6, this gives 3.48, not 6.96.'
     """
     problem = getattr(problem, "problem", problem)  # a solution serves for its problem
     if not isinstance(problem, Problem | None):
@@ -68,12 +68,15 @@ def check_derivation(work: Any, problem: Problem | None = None, assume: Any = No
             name=str(statement.sides[0].name or "") if statement.kind == "relation" else "",
             readable=statement.kind != "unreadable",
             shown=_shown(statement, continues=statement is not statements[0]),
-            **vars(outcome),
+            message=outcome.message,
+            **{key: value for key, value in vars(outcome).items() if key != "comment"},
         )
         for statement, outcome in judged
     )
     premises = [each for each in statements if not any(each is other for other, _ in judged)]
-    return Report(lines, "Checked derivation", _premises(premises))
+    return Report(
+        lines, "Checked derivation", joined("From ", listed(map(_shown, premises), "; ")) if premises else ""
+    )
 
 
 def _items(work: Any) -> Iterator[tuple[int, Any]]:
@@ -113,7 +116,7 @@ def _read(
             typed.drafts(number, item) if isinstance(item, str) else [((number, item), False)]
         ):
             if getattr(draft, "kind", "") == "assumption":
-                assumptions = [*assumptions, *given.assumptions(draft.text)]
+                assumptions = [*assumptions, *given.assumptions(draft.text)]  # type: ignore[union-attr]
                 continue
             steps = [i for i, each in enumerate(entries) if getattr(each, "kind", "") != "definition"]
             entries.insert(steps[-1] if looks_back and steps else len(entries), draft)
@@ -153,26 +156,25 @@ def _read(
     return statements, scope, domain
 
 
-def _shown(statement: Statement, *, continues: bool = False) -> Prose:
+def _shown(statement: Statement, *, continues: bool = False) -> Prose | Expr:
     """The line typeset, unless it was rewritten for testing."""
-    formulas = [side.only for side in statement.sides]
-    rewritten = any(side.is_sample or not _is_plain(side) for side in statement.sides)
-    if not formulas or rewritten:
+    if not statement.sides or not all(map(_is_literal, statement.sides)):
         return statement.text
-    sign = f" {_SIGNS.get(statement.relation, statement.relation)} "
-    pieces: list[Any] = [piece for formula in formulas for piece in (sign, formula)]
-    return ("= ", *pieces[1:]) if statement.kind == "chain" and continues else tuple(pieces[1:])
+    if all(side.only for side in statement.sides):
+        formula: Prose | Expr = Op(statement.relation, tuple(side.entries[0] for side in statement.sides))
+    else:
+        formula = listed(map(_matrix, statement.sides), " = ")
+    return joined("= ", formula) if statement.kind == "chain" and continues else formula
 
 
-def _is_plain(side: Any) -> bool:
-    if side.only is None or (side.source is not None and side.source.has(sp.Sum, sp.Product, sp.MatrixExpr)):
-        return False
-    return not any(isinstance(part, Op) and part.name in ("at", "!=") for part in walk(side.only))
+def _is_literal(side: Side) -> bool:
+    if side.source is None:
+        return side.only is not None
+    worked = side.source.atoms(sp.Sum, sp.Product, sp.Subs, sp.MatrixExpr)
+    return not side.is_sample and all(isinstance(each, sp.MatrixBase) for each in worked)
 
 
-def _premises(statements: list[Statement]) -> Prose:
-    pieces: list[str | Expr] = []
-    for statement in statements:
-        shown = _shown(statement)
-        pieces += ["; " if pieces else "From ", *([shown] if isinstance(shown, str) else shown)]
-    return tuple(pieces) or ""
+def _matrix(side: Side) -> Prose:
+    columns = side.shape[1] if side.shape else 1
+    rows = (listed(side.entries[start : start + columns]) for start in range(0, len(side.entries), columns))
+    return joined("[", listed(rows, "; "), "]")

@@ -1,6 +1,6 @@
 """Why a line fails: only rounding, or one part of it.
 
-Both are found by repair. The line is changed in one small way and tested again at the points where it must hold.
+Both are found by repair: the line is changed in one small way, and tested again where it must hold.
 """
 
 from __future__ import annotations

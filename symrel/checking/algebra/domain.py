@@ -4,20 +4,17 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import pairwise
 from random import Random
 from typing import Any
 
 import sympy as sp
 
 from symrel.checking.algebra.values import Budget, Formula, Point
-from symrel.model.expression import ONE, ZERO, Expr, Name, Number, call, leaves, walk
+from symrel.model.expression import Expr, Name, Number, Op, call, leaves, node, walk
 
-# What these names mean in reliability, unless the user says something else about them.
-_BY_CONVENTION: list[tuple[str, str, Any]] = [
-    (r"(sigma|zeta|var_|Var_).*", "{} > 0", lambda x: call(">", x, ZERO)),
-    (r"rho.*", "−1 < {} < 1", lambda x: call("and", call(">", x, -ONE), call("<", x, ONE))),
-    (r"[Pp]_?[fF]", "0 < {} < 1", lambda x: call("and", call(">", x, ZERO), call("<", x, ONE))),
-]
+# What these names mean in reliability, as the open ends of a range.
+_BY_CONVENTION = {r"(sigma|zeta|[vV]ar_).*": (0, None), r"rho.*": (-1, 1), r"[Pp]_?[fF]": (0, 1)}
 _FLIPPED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _MOST_TRIES = 1_500
 
@@ -26,19 +23,10 @@ _MOST_TRIES = 1_500
 class Domain:
     conditions: list[Expr] = field(default_factory=list)
     integers: set[Name] = field(default_factory=set)
-    described: set[Name] = field(default_factory=set)  # by the user, which displaces a convention
+    unconventional: set[Any] = field(default_factory=set)  # names that the user has called real, or the like
 
     def require(self, condition: Expr) -> None:
         self.conditions.append(condition)
-
-    def conventions(self, names: Sequence[Any]) -> list[tuple[Name, str, Expr]]:
-        """Each name that is limited by convention alone, with the limit in words and as a condition."""
-        return [
-            (name, words, condition(name))
-            for name in names
-            for pattern, words, condition in _BY_CONVENTION
-            if name not in self.described and re.fullmatch(pattern, name.text)
-        ]
 
 
 class Region:
@@ -52,13 +40,17 @@ class Region:
             bearing = [each for each in conditions if names.keys() & leaves(each)]
             names.update(dict.fromkeys(name for each in bearing for name in leaves(each)))
         self.names: tuple[Any, ...] = tuple(names)
-        self.conventions = domain.conventions(self.names)
-        bearing += [part for *_, each in self.conventions for part in _conjuncts(each)]
         self.integers = domain.integers
-        self._tests = [Formula(each, budget) for each in bearing]
         self._bounds: dict[Any, list[Any]] = {name: [None, None] for name in names}
         for each in bearing:
             self._note_bound(each, budget)
+        self.conventions = [
+            limits
+            for name in names
+            if name not in domain.unconventional and (limits := self._convention(name))
+        ]
+        bearing += [call("<", *pair) for each in self.conventions for pair in pairwise(each.args)]
+        self._tests = [Formula(each, budget) for each in bearing]
         typed = {abs(part.value) for line in lines for part in walk(line) if isinstance(part, Number)}
         self._scales = [Fraction(1, 100), Fraction(30), *sorted(x for x in typed if 1e-30 < x < 1e30)]
 
@@ -94,7 +86,7 @@ class Region:
         return found
 
     def parametrised(self) -> dict[Any, sp.Expr]:
-        """Each name with an open range, such as ρ, in terms of a positive symbol: all that sympy can assume."""
+        """Each name with an open range, such as ρ, in terms of a positive symbol, which sympy can use."""
         found = {}
         for name, (lower, upper) in self._bounds.items():
             ends = [end for end in (lower, upper) if end is not None]
@@ -108,6 +100,24 @@ class Region:
 
     def _allows(self, name: Any, value: Any) -> bool:
         return all(test.at({name: value}) == 1 for test in self._tests if leaves(test.expr) == (name,))
+
+    def _convention(self, name: Any) -> Op | None:
+        """Fill in the ends that the user left open, unless their range lies outside the usual one."""
+        usual = next((ends for word, ends in _BY_CONVENTION.items() if re.fullmatch(word, name.text)), None)
+        lower, upper = given = self._bounds[name]
+        if (
+            not usual
+            or (upper is not None and upper <= usual[0])
+            or (usual[1] and lower and lower >= usual[1])
+        ):
+            return None
+        added = [
+            None if end is not None or limit is None else Fraction(limit)
+            for end, limit in zip(given, usual, strict=True)
+        ]
+        self._bounds[name] = [old if new is None else new for old, new in zip(given, added, strict=True)]
+        chain = tuple(node(each) for each in (added[0], name, added[1]) if each is not None)
+        return Op("<", chain) if len(chain) > 1 else None
 
     def _note_bound(self, condition: Any, budget: Budget) -> None:
         if condition.name not in _FLIPPED:

@@ -48,10 +48,7 @@ def assumptions(assume: Any) -> list[Any]:
                 parts[i] += tail[0]
         return parts
     if isinstance(assume, Mapping):
-        return [
-            f"{key} {value}" if isinstance(value, str) else f"{key} = {value}"
-            for key, value in assume.items()
-        ]
+        return [_about(key, value) for key, value in assume.items()]
     if isinstance(assume, sp.AppliedPredicate) and assume.function.name in _PROPERTIES:
         subject, relation = assume.arguments[0], _PROPERTIES[assume.function.name]
         return [
@@ -62,6 +59,14 @@ def assumptions(assume: Any) -> list[Any]:
     if isinstance(assume, sp.And | Iterable):
         return [each for part in getattr(assume, "args", assume) for each in assumptions(part)]
     raise InputError(f"The assumption {assume!r} can't be used. {_HOW}")
+
+
+def _about(name: Any, value: Any) -> str:
+    """From {"x": "positive"}, {"x": "> 0"}, {x: {"positive": True}} or {"L": 5}."""
+    if isinstance(value, Mapping):
+        value = " ".join(word for word, holds in value.items() if holds)
+    text = f"{name} {value}"
+    return text if _PROPERTY.fullmatch(text) or sides_of(text)[1] else f"{name} = {value}"
 
 
 def formulas_in(assumption: str) -> list[str]:
@@ -80,7 +85,8 @@ def assume_that(assumption: Any, names: Names, objects: Objects, domain: Domain,
             subject, words = names.read(described[1]), [word.rstrip("s") for word in described[2].split()]
             if "integer" in words and isinstance(subject, Name):
                 domain.integers.add(subject)
-            domain.described.update(leaves(subject))
+            if "real" in words:
+                domain.unconventional.update(leaves(subject))
             for word in filter(_PROPERTIES.get, words):
                 domain.require(call(_PROPERTIES[word], subject, ZERO))
             return scope
@@ -95,9 +101,6 @@ def assume_that(assumption: Any, names: Names, objects: Objects, domain: Domain,
         raise InputError(f"The assumption '{assumption}' can't be used. {_HOW}")
     for left, relation, right in zip(sides, relations, sides[1:], strict=False):
         domain.require(call(relation, left, right))
-    named = {name for side in sides for name in leaves(side)}
-    if len(named) == 1 and "!=" not in relations:
-        domain.described |= named
     return scope
 
 
@@ -120,7 +123,7 @@ def problem_scope(problem: Problem, names: Names, used: set[Any], domain: Domain
         return spelled_out(substitute(expr, {leaf: names.of(str(leaf)) for leaf in leaves(expr)}))
 
     own = {*problem.names, *(each.name for each in _definitions(problem) if isinstance(each.name, Name))}
-    definitions = {
+    definitions: dict[Any, Expr] = {
         names.of(str(each.name)): plain(each.formula)
         for each in (*_definitions(problem), *problem.formulas)
         if not (isinstance(each.name, Quantity) and names.of(str(each.name)) in own)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 
 from symrel.errors import InputError
 from symrel.model.expression import Expr, Name, leaves
@@ -17,13 +16,14 @@ _FUNCTION_LIKE = re.compile(r"[fFgGh](?:_.*|'+)?|[A-Za-z]{3,}|E|Pr?")
 
 
 class Names:
-    """Gives one `Name` for all the spellings of a name, and None for a word such as `ab` that is a product."""
+    """Gives one `Name` for all the spellings of a name, and None for a product such as `ab`."""
 
     def __init__(self, declared: Iterable[Name]) -> None:
         self._known: dict[str, Name] = {}
         for name in declared:
             self._known.setdefault(_key(name.text), name)
         self._unknown_functions: set[Name] = set()
+        self._faults: dict[str, InputError] = {}
 
     def of(self, text: str) -> Name:
         """The name spelled so, which is added if it is new."""
@@ -64,8 +64,10 @@ class Names:
 
         seen: dict[str, None] = {}
         for formula in formulas:
-            with suppress(InputError):  # reported when the line is read
+            try:
                 seen.update(dict.fromkeys(str(name) for name in leaves(parse(formula, guess))))
+            except InputError as error:
+                self._faults[formula] = error
         keys = {*self._known, *map(loosely, seen)}
         for word in seen:
             whole = word in GREEK.values() or word == "Pf" or self.resolve(word)
@@ -79,7 +81,10 @@ class Names:
         }
 
     def read(self, text: str, declared: Iterable[Name] = ()) -> Expr:
-        formula = parse(text, self.resolve)
+        try:
+            formula = parse(text, self.resolve)
+        except InputError as error:  # a line that never parsed has taught no names, which isn't its fault
+            raise self._faults.get(text, error) from None
         for name in self._unknown_functions.intersection(leaves(formula)).difference(declared):
             raise InputError(f"'{name}' is an unknown function. For a product, write {name}*(...).")
         return formula

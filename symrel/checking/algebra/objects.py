@@ -21,6 +21,7 @@ from symrel.model.formula import write_formula
 from symrel.model.functions import FUNCTIONS
 
 _MOST_NODES = 3_000
+_MOST_BITS = 6_000  # of a number
 _MOST_TERMS = 200  # of a sum that is written out
 _LARGEST_MATRIX = 6
 _SAMPLE_SIZE = 2  # of a matrix whose size is a symbol
@@ -133,21 +134,23 @@ class Objects:
         try:
             if isinstance(item, Mapping):
                 for key, value in item.items():
-                    text = f"{key} = {value}"
+                    if not _is_small(value):
+                        raise CannotJudge("The line is too large to test.")
+                    text = f"{key} = {_text(value)}"
                     if not isinstance(key, sp.Symbol):
                         raise CannotJudge("A substitution needs a symbol as its key.")
                     yield Statement(number, text, "definition", (self.side(key), self.side(value)))
                 return
             if not _is_small(item):
                 raise CannotJudge("The line is too large to test.")
-            text = str(item)
+            text = _text(item)
             if isinstance(item, sp.Or) and all(isinstance(each, sp.Eq) for each in item.args):
                 item = sp.Eq(sp.Mul(*(each.lhs - each.rhs for each in item.args)), 0, evaluate=False)
             if item in (sp.true, sp.false):  # what sympy made of an Eq
                 item = sp.Eq(0, int(not item), evaluate=False)
             if isinstance(item, sp.core.relational.Relational):
                 relation = item.rel_op.replace("==", "=")
-                text = f"{item.lhs} {relation} {item.rhs}"
+                text = f"{_text(item.lhs)} {relation} {_text(item.rhs)}"
                 yield Statement(
                     number, text, "relation", (self.side(item.lhs), self.side(item.rhs)), relation
                 )
@@ -189,8 +192,15 @@ class Objects:
         return call("piecewise", *cases) if counts else cases[0]
 
 
+def _text(expr: sp.Basic) -> str:
+    return " ".join(str(expr).split()).replace("[ ", "[")  # sympy pads matrices into columns
+
+
 def _is_small(expr: sp.Basic) -> bool:
-    return all(count < _MOST_NODES for count, _ in enumerate(sp.preorder_traversal(expr)))
+    return all(
+        count < _MOST_NODES and not (part.is_Rational and (part.p * part.q).bit_length() > _MOST_BITS)
+        for count, part in enumerate(sp.preorder_traversal(expr))
+    )
 
 
 def _sized(expr: sp.Basic) -> set[Any]:
@@ -229,7 +239,7 @@ def _written_out(expr: sp.Basic, room: int = _MOST_TERMS) -> sp.Basic:
 
 
 def _with_sample_functions(expr: Any) -> Any:
-    """Each unknown function becomes two bell curves of free height: smooth, integrable and unlike any other."""
+    """Each unknown function becomes two bell curves of free height, which are smooth and integrable."""
 
     def by_argument(derivative: sp.Derivative) -> sp.Expr:
         inner = {each: sp.Dummy() for each in derivative.variables if isinstance(each, AppliedUndef)}

@@ -21,7 +21,7 @@ class Scope:
     definitions: dict[Any, Expr] = field(default_factory=dict)
     constants: frozenset[Any] = frozenset()  # names whose derivative is zero, and no unknown function
 
-    def define(self, name: Name, formula: Expr) -> Scope:
+    def define(self, name: Any, formula: Expr) -> Scope:
         """A later definition displaces the earlier ones that would make it circular."""
         kept = {key: value for key, value in self.definitions.items() if key != name}
         for other in leaves(formula):
@@ -84,7 +84,7 @@ class _Expansion:
             return Name(f"d{expr}/" + "".join(sorted(f"d{variable}" for variable in variables)))
         held = self.held | set(variables)
         body = self.scope.expand(expr, held)
-        symbols = {
+        symbols: dict[Any, sp.Symbol] = {
             each: sp.Symbol(each.text, real=True)
             for each in (*walk(body), *variables)
             if isinstance(each, Name)

@@ -51,7 +51,8 @@ def _roots(expr: Expr, unknown: Any, point: Point, budget: Budget) -> list[arb]:
         top = None
     if top is not None and top.degree() >= 0:
         budget.spend(10 * formula.cost + 20 * top.degree() ** 2)
-        return [root.real for root, _ in top.numer().complex_roots() if root.imag.is_zero()]
+        roots: Any = top.numer().complex_roots()
+        return [root.real for root, _ in roots if root.imag.is_zero()]
     return _scan(lambda x: formula.at({**point, unknown: x}))
 
 

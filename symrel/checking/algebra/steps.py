@@ -57,7 +57,10 @@ class Judge:
             outcome = self._equal(*pair, literal=not (old.is_sample or new.is_sample))
             if outcome.verdict == "wrong" and old.shape:
                 row, column = divmod(index, old.shape[1])
-                return replace(outcome, message=f"In row {row + 1}, column {column + 1}: {outcome.message}")
+                return replace(
+                    outcome,
+                    comment=wording.joined(f"In row {row + 1}, column {column + 1}: ", outcome.comment),
+                )
             outcomes.append(outcome)
         outcome = worst(outcomes)
         if (
@@ -95,7 +98,7 @@ class Judge:
         return region, region.points(tame=costly), _POINTS_OF_INTEGRALS if costly else _POINTS
 
     def _equal(self, old: Expr, new: Expr, *, literal: bool) -> Outcome:
-        """Lines that aren't `literal` are samples of the user's: they can be tested, but not proved or quoted."""
+        """Lines that aren't `literal` are only samples: they can be tested, but not proved or quoted."""
         first, second = self._formula(old), self._formula(new)
         region, points, wanted = self._region(first, second)
         tested: list[Point] = []
@@ -181,9 +184,7 @@ class Judge:
             raise CannotJudge("No real solution of either equation was found, so they can't be compared.")
         proved = literal and proofs.equivalent(first.expr, second.expr, region) is not None
         partly = bool(forward.outside or backward.outside)
-        return wording.same_solutions(
-            proved, len(forward.kept) + len(backward.kept) or len(pairs), region, partly
-        )
+        return wording.same_solutions(proved, region, partly=partly)
 
     def _tally(
         self, solved: Formula, other: Formula, region: Region, sample: Sequence[Point], blur: float = 0
@@ -240,7 +241,7 @@ class Judge:
                     )
             if backward.lost and literal:
                 fault = self._try(fault_in, trial, old)
-        return wording.other_solutions(forward.lost, backward.lost, fault, bool(forward.kept))
+        return wording.other_solutions(forward.lost, backward.lost, fault, some_kept=bool(forward.kept))
 
     def _inequalities(self, old: Op, old_sign: str, new: Op, new_sign: str, *, literal: bool) -> Outcome:
         first, second = self._formula(old), self._formula(new)
@@ -266,15 +267,15 @@ class Judge:
                 count += 1
                 if a != b:
                     lost, gained = ([point], []) if a else ([], [point])
-                    return wording.other_solutions(lost, gained, None, False)
+                    return wording.other_solutions(lost, gained)
         if not count:
             raise CannotJudge(wording.NO_POINTS)
         factor = proofs.equivalent(first.expr, second.expr, region) if literal else None
         proved = factor is not None and bool(factor.is_positive or factor.is_negative)
-        return wording.same_solutions(proved, count, region, False)
+        return wording.same_solutions(proved, region)
 
     def _matrix_equations(self, old: Relation, new: Relation) -> Outcome:
-        """Entry by entry. A step that mixes the entries, as multiplying by an inverse does, is beyond this."""
+        """Entry by entry, or else by putting a solution into the other equation."""
         sides = (old.left, old.right, new.left, new.right)
         if len({side.shape for side in sides}) == 1:
             literal = not any(side.is_sample for side in sides)
@@ -292,7 +293,9 @@ class Judge:
                     scope = scope.define(name, value)
                 else:
                     outcome = Judge(scope, self.domain).expressions(other.left, other.right)
-                    return replace(outcome, proved=False, message=outcome.message.replace("Proved", "Tested"))
+                    if outcome.verdict != "correct":
+                        return outcome
+                    return Outcome("correct", "The solution satisfies the other equation.")
         raise CannotJudge("Matrix equations are compared entry by entry, or when one is solved for a matrix.")
 
 

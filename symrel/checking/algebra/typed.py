@@ -17,6 +17,10 @@ _LAYOUT = re.compile(
     r"\\(?:begin|end)\{(?:align|aligned|equation|eqnarray|gather|gathered|split|multline)\*?\}"
     rf"|(?<!\\)\\[\[\]()]|\$|\\(?:label|tag)\{{[^{{}}]*\}}|\\(?:nonumber|notag|q?quad){_END}|\\[;:]"
 )
+_ASIDES = re.compile(r"(?<!\\)#.*|^\s*%.*|^\s*(?:\d{1,3}[.)]\s+(?![-+*/^])|[Ss]tep \d+\s*[.:])")
+_EQUATION_NUMBERS = [
+    re.compile(each, re.MULTILINE) for each in (r"^[ \t]*\((\d+)\)(?=\s)", r"[ \t]\((\d+)\)[ \t]*$")
+]
 _WORDS = re.compile(
     r"\\(?:text|mbox|textrm)\{\s*(let|where|with|or|and|so|assume|then|hence)\s*\}", re.IGNORECASE
 )
@@ -94,10 +98,14 @@ def rows(work: str) -> Iterator[tuple[int, str]]:
     work = _CASES.sub(
         lambda cases: cases[0].replace("\n", "\0").replace("\\\\", "\1").replace("&", "\2"), work
     )
+    for pattern in _EQUATION_NUMBERS:  # (2) is a factor, unless it is one of a run
+        found = [int(each) for each in pattern.findall(work)]
+        if len(found) > 1 and found == list(range(found[0], found[0] + len(found))):
+            work = pattern.sub("", work)
     number, held, first = 0, "", 0
     for line in work.replace("\r\n", "\n").split("\n"):
         number += 1
-        line = re.sub(r"(?<!\\)#.*|^\s*%.*", "", line)
+        line = _ASIDES.sub("", line)
         for row in re.split(r"\\\\(?:\[[^\]]*\])?", line):
             wrapped = re.match(r"\s*&(?:\s|\\q?quad)*[-+]", row)
             row = _WORDS.sub(r" \1 ", _LAYOUT.sub(" ", row))

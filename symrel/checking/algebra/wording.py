@@ -1,6 +1,6 @@
 """Each kind of outcome, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,10 +15,11 @@ from symrel.checking.algebra.domain import Region
 from symrel.checking.algebra.symbolic import exact
 from symrel.checking.algebra.values import CannotJudge, Point, is_zero
 from symrel.checking.report import Verdict
+from symrel.derivation.prose import Prose, prose
 from symrel.model.by_name import ByName
-from symrel.model.expression import Expr, Number, Op, leaves
-from symrel.model.formula import write_formula
+from symrel.model.expression import ZERO, Expr, Number, leaves
 from symrel.numerics.proof.balls import ball, middle
+from symrel.render import text_of
 
 NO_POINTS = "No values were found that meet the assumptions."
 
@@ -26,20 +27,34 @@ NO_POINTS = "No values were found that meet the assumptions."
 @dataclass(frozen=True)
 class Outcome:
     verdict: Verdict
-    message: str
+    comment: Prose
     proved: bool = False
     counterexample: Any = None
     expected: Any = None
 
+    @property
+    def message(self) -> str:
+        return "".join(each if isinstance(each, str) else text_of(each) for each in joined(self.comment))
+
+
+def joined(*pieces: Prose | Expr) -> tuple[str | Expr, ...]:
+    return tuple(
+        each for piece in pieces for each in (piece if isinstance(piece, tuple) else [piece]) if each
+    )
+
+
+def listed(items: Iterable[Prose | Expr], separator: str = ", ") -> tuple[str | Expr, ...]:
+    return joined(*(piece for item in items for piece in (separator, item)))[1:]
+
 
 def agreed(proved: bool, count: int, region: Region, *, partly: bool) -> Outcome:
     tested = f"Equal at {count} points" if count > 1 else "Equal in value"
-    return Outcome("correct", ("Proved" if proved else tested) + _provisos(region, partly), proved)
+    return Outcome("correct", joined("Proved" if proved else tested, _provisos(region, partly)), proved)
 
 
-def same_solutions(proved: bool, count: int, region: Region, partly: bool) -> Outcome:
-    how = "Proved to have the same solutions" if proved else f"The same solutions at {count} points"
-    return Outcome("correct", how + _provisos(region, partly), proved)
+def same_solutions(proved: bool, region: Region, *, partly: bool = False) -> Outcome:
+    how = "Proved equivalent" if proved else "The same solutions wherever tested"
+    return Outcome("correct", joined(how, _provisos(region, partly)), proved)
 
 
 def rounded(*, is_result: bool) -> Outcome:
@@ -49,26 +64,26 @@ def rounded(*, is_result: bool) -> Outcome:
 
 
 def undefined(point: Point) -> Outcome:
-    message = f"{_at(point)}the line before has a value, but this one has none."
-    return Outcome("wrong", _capital(message), counterexample=_example(point))
+    comment = _at(point, "the line before has a value, but this one has none.")
+    return Outcome("wrong", comment, counterexample=_example(point))
 
 
 def unequal(point: Point, a: arb, b: arb, fault: Fault | None, old: Expr, new: Expr) -> Outcome:
     figures = next((n for n in range(4, 80) if _number(a, n) != _number(b, n)), 80)
-    values = f"{_at(point)}this gives {_number(b, figures)}, not {_number(a, figures)}."
-    gone, come = (sorted(map(str, set(leaves(x)) - set(leaves(y)))) for x, y in ((old, new), (new, old)))
+    values = _at(point, "this gives {}, not {}.", _number(b, figures), _number(a, figures))
+    gone, come = ([name for name in leaves(x) if name not in leaves(y)] for x, y in ((old, new), (new, old)))
     hint = ""
-    if gone and come and not fault and gone[0].isidentifier():
+    if gone and come and not fault and str(gone[0]).isidentifier():
         hint = f" If this is a substitution, state it first: let {gone[0]} = ..."
     expected = None
     with suppress(CannotJudge):
         expected = exact(old, {})
-    message = _blamed(fault) + _capital(values) + hint
-    return Outcome("wrong", message, counterexample=_example(point), expected=expected)
+    comment = joined(_blamed(fault), values, hint)
+    return Outcome("wrong", comment, counterexample=_example(point), expected=expected)
 
 
 def other_solutions(
-    lost: Sequence[Point], gained: Sequence[Point], fault: Fault | None, some_kept: bool
+    lost: Sequence[Point], gained: Sequence[Point], fault: Fault | None = None, *, some_kept: bool = False
 ) -> Outcome:
     point = (lost or gained)[0]
     if lost and gained:
@@ -76,64 +91,48 @@ def other_solutions(
     else:
         opening = f"This step {'loses' if lost else 'gains'} solutions. "
     holds = (
-        "the line before holds, but this one doesn't."
-        if lost
-        else "this line holds, but the one before doesn't."
+        "the line before holds, but this one doesn't." if lost else "this line holds, but not the one before."
     )
-    zeros = [name for name, value in point.items() if is_zero(ball(value))]
-    hint = (
-        f" If {zeros[0]} can't be zero, assume {zeros[0]} != 0." if zeros and some_kept and not fault else ""
-    )
-    return Outcome("wrong", opening + _capital(_at(point) + holds) + hint, counterexample=_example(point))
+    zeros = [name for name, value in _shown(point).items() if is_zero(ball(value))]
+    hint: Prose = ""
+    if zeros and some_kept and not fault:
+        hint = prose(" If {} can't be zero, assume {} != 0.", zeros[0], str(zeros[0]))
+    return Outcome("wrong", joined(opening, _at(point, holds), hint), counterexample=_example(point))
 
 
-def _blamed(fault: Fault | None) -> str:
+def _blamed(fault: Fault | None) -> Prose:
     if fault is None:
         return ""
-    written, right = (part and _text(part) for part in (fault.written, fault.right))
-    if written is None:
-        return f"The term {right} is missing. "
-    subject = f"The {'term' if fault.is_term else 'part'} {written}"
-    return f"{subject} should be {right}. " if right else f"{subject} should not be there. "
+    noun = "term" if fault.is_term else "part"
+    if fault.written and fault.right:
+        return prose("The {} {} should be {}. ", noun, fault.written, fault.right)
+    verb = "should not be there" if fault.written else "is missing"
+    return prose("The {} {} {}. ", noun, fault.written or fault.right or "", verb)
 
 
-def _text(expr: Expr) -> str:
-    return write_formula(_shortened(expr))
+def _provisos(region: Region, partly: bool) -> Prose:
+    taken = joined(", taking ", listed(region.conventions)) if region.conventions else ""
+    return joined(", where both lines are defined" * partly, taken, ".")
 
 
-def _shortened(expr: Expr) -> Expr:
-    if isinstance(expr, Op):
-        return Op(expr.name, tuple(map(_shortened, expr.args)))
-    return (
-        Number(expr.value, mp.nstr(expr.value, 6)) if isinstance(expr, Number) and not expr.is_exact else expr
-    )
+def _shown(point: Point) -> dict[Any, Any]:
+    return {name: value for name, value in point.items() if not name.text.startswith("?")}
 
 
-def _provisos(region: Region, partly: bool) -> str:
-    where = ", where both lines are defined" * partly
-    taken = [words.format(name) for name, words, _ in region.conventions]
-    return f"{where}, taking {', '.join(taken)}." if taken else f"{where}."
+def _at(point: Point, template: str, *inserts: str | Expr) -> Prose:
+    values = [joined(name, " = ", _number(ball(value), 6)) for name, value in _shown(point).items()]
+    if not values:
+        return prose(template.capitalize(), *inserts)
+    return joined("At ", listed(values[:8]), ", …" * (len(values) > 8), ", ", prose(template, *inserts))
 
 
-def _shown(point: Point) -> dict[str, Any]:
-    return {name.text: value for name, value in point.items() if not name.text.startswith("?")}
-
-
-def _at(point: Point) -> str:
-    values = [f"{name} = {_number(ball(value), 6)}" for name, value in _shown(point).items()]
-    return f"at {', '.join(values[:8])}{', …' * (len(values) > 8)}, " if values else ""
-
-
-def _capital(sentence: str) -> str:
-    return sentence[0].upper() + sentence[1:]
-
-
-def _number(value: arb, figures: int) -> str:
-    if not value.is_finite():
-        return "∞"
-    if not abs(value) < arb(10) ** 10**6 or 0 < abs(value) < arb(10) ** -(10**6):
-        return "a vast number" if abs(value) > 1 else "nearly 0"
-    return "0" if is_zero(value) else mp.nstr(middle(value), figures, max_fixed=7).removesuffix(".0")
+def _number(value: arb, figures: int) -> str | Expr:
+    if is_zero(value):
+        return ZERO
+    if not arb(10) ** -2000 < abs(value) < arb(10) ** 2000:
+        return "a vast number" if abs(value) > 1 else "a minute number"
+    text = mp.nstr(middle(value), figures, max_fixed=7).replace(".0e", "e").replace("e+", "e")
+    return Number(Fraction(text), text.removesuffix(".0"))
 
 
 def _example(point: Point) -> ByName[sp.Expr]:
@@ -145,4 +144,4 @@ def _example(point: Point) -> ByName[sp.Expr]:
             value = near
         return sp.Rational(value.numerator, value.denominator)
 
-    return ByName({name: value_of(value) for name, value in _shown(point).items()})
+    return ByName({name.text: value_of(value) for name, value in _shown(point).items()})

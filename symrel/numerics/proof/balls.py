@@ -13,7 +13,7 @@ from flint import arb, ctx, fmpq
 from symrel.model.evaluation import evaluate
 from symrel.model.expression import Expr, Number, Op, leaves
 from symrel.model.functions import FUNCTIONS
-from symrel.model.special import beta_ball, ln_normal_cdf_ball
+from symrel.model.special_balls import beta_cdf, gamma_sf, ln_ln_normal_cdf, ln_normal_cdf
 
 NAN = arb.nan()
 
@@ -80,15 +80,13 @@ def _inverse(excess: Callable[[arb], arb], near: float) -> arb:
 
 
 def _gamma_from_z(shape: arb, z: arb) -> arb:
-    def excess(x: arb) -> arb:
-        return _normal_cdf(-z) - x.gamma_upper(shape, regularized=1)
-
-    return _inverse(excess, float(FUNCTIONS["gamma_from_z"].array(float(shape), float(z))))
+    near = float(FUNCTIONS["gamma_from_z"].array(float(shape), float(z)))
+    return _inverse(lambda x: _normal_cdf(-z) - gamma_sf(shape, x), near)
 
 
 def _beta_from_z(q: arb, r: arb, z: arb) -> arb:
     def from_below(q: arb, r: arb, z: arb, near: float) -> arb:
-        return _inverse(lambda x: beta_ball(q, r, x, 1 - x) - _normal_cdf(z), near)
+        return _inverse(lambda x: beta_cdf(q, r, x) - _normal_cdf(z), near)
 
     estimate = FUNCTIONS["beta_from_z"].array
     near = float(estimate(float(q), float(r), float(z)))
@@ -150,8 +148,8 @@ ON_BALLS: dict[str, Callable[..., arb]] = {
     "Phi": _normal_cdf,
     "phi": lambda z: (-z * z / 2).exp() / (2 * arb.pi()).sqrt(),
     "Phi_inv": lambda p: -arb(2).sqrt() * (2 * p).erfcinv(),
-    "ln_Phi": ln_normal_cdf_ball,
-    "ln_ln_Phi": lambda z: (-ln_normal_cdf_ball(z)).log(),
+    "ln_Phi": ln_normal_cdf,
+    "ln_ln_Phi": ln_ln_normal_cdf,
     "gamma_from_z": _gamma_from_z,
     "beta_from_z": _beta_from_z,
 }

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from typing import Any, TypeAlias
 
+import numpy as np
 from flint import acb, arb
 
 from symrel.model.expression import Name, quantity
@@ -25,8 +26,10 @@ _NODES = 12  # of Gauss's rule on a panel
 _NARROWEST = 2.0**-9  # of a panel
 
 
-def normal_correlations(problem: Problem, parameters: Mapping[Any, arb]) -> tuple[Pairs, Pairs]:
-    """Every ρ₀, and then those that could not be enclosed and are only as computed."""
+def enclose_correlations(
+    problem: Problem, parameters: Mapping[Any, arb], computed: np.ndarray
+) -> tuple[Pairs, Pairs]:
+    """Every ρ₀, found near the `computed` matrix of them; and then those that had to be taken on trust."""
 
     @cache
     def series(x: Name) -> list[arb] | None:
@@ -38,13 +41,14 @@ def normal_correlations(problem: Problem, parameters: Mapping[Any, arb]) -> tupl
         return _coefficients(Constants(code, parameters), code.lower(standardised, {z: 0}, "seam"))
 
     found, taken = {}, {}
-    for (x, y), near in nataf.normal_correlations(problem, 20).items():
+    for x, y in problem.correlated_pairs:
+        near = float(computed[problem.names.index(x), problem.names.index(y)])
         if formulas := nataf.closed_form(problem, x, y):
             found[x, y] = enclose(formulas[0], parameters)
         elif (a := series(x)) and (b := series(y)):
             found[x, y] = _bracketed(a, b, parameters[problem.correlated_pairs[x, y]], arb(near))
         if not found.get((x, y), arb.nan()).is_finite():
-            found[x, y] = taken[x, y] = arb(near)
+            found[x, y] = taken[x, y] = arb(near, 1e-12)
     return found, taken
 
 
@@ -83,13 +87,13 @@ def _coefficients(constants: Constants, line: int) -> list[arb] | None:
     rule = [arb.legendre_p_root(_NODES, k, weight=True) for k in range(_NODES)]
     norms = [arb.fac_ui(k).sqrt() for k in range(_TERMS + 1)]
     sums = [arb(0)] * (_TERMS + 1)
-    panels = [(k + 0.5, 0.5) for k in range(low, high)]
+    panels = [(k / 4 + 0.125, 0.125) for k in range(4 * low, 4 * high)]
     while panels:
         centre, half = panels.pop()
-        # This holds the ellipse with foci at the panel's ends and half-axes that add up to 4 half-widths.
+        # This holds the ellipse with foci at the panel's ends whose half-axes add up to 4 half-widths.
         around = acb(arb(centre, 2.125 * half), arb(0, 1.875 * half))
         most = (on_complex(around) * (-around * around / 2).exp()).abs_upper()
-        if not (most.is_finite() and most < 1e3) or half > 0.125:
+        if not (most.is_finite() and most < 1e3):
             if half < _NARROWEST:
                 return None
             panels += [(centre + side * half / 2, half / 2) for side in (-1, 1)]

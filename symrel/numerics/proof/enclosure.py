@@ -10,7 +10,6 @@ import numpy as np
 
 from symrel.errors import SymrelError
 from symrel.model.expression import Name
-from symrel.model.problem import Problem
 from symrel.numerics.design_point import find_design_points
 from symrel.numerics.proof.balls import precision
 from symrel.numerics.proof.clearing import Anchor, Clearing, anchor_at
@@ -46,8 +45,8 @@ class Enclosure:
 
 
 class _Prover:
-    def __init__(self, problem: Problem, model: str, side: int, width: float) -> None:
-        self.standard, self.space = StandardSpace(problem, model), EnclosedSpace(problem, model)
+    def __init__(self, standard: StandardSpace, side: int, width: float) -> None:
+        self.standard, self.space = standard, EnclosedSpace(standard)
         self.side, self.margin = side, _SHARE * width
         self.regions = list(islice(self.space.regions(side), _MOST_REGIONS + 1))
 
@@ -103,8 +102,7 @@ class _Prover:
 
 
 def enclose_beta(
-    problem: Problem,
-    model: str,
+    standard: StandardSpace,
     beta: float,
     points: Sequence[Sequence[float]],
     width: float,
@@ -113,7 +111,7 @@ def enclose_beta(
     """Test a claimed β, whose design points are `points` in z. They guide the proof, which doesn't trust them."""
     side = -1 if beta < 0 else 1
     with precision(BITS), np.errstate(all="ignore"):
-        prover = _Prover(problem, model, side, width)
+        prover = _Prover(standard, side, width)
         budget, witness = boxes or prover.default_budget(), prover.witness_near(points[0], side)
         taken = {pair: float(rho) for pair, rho in prover.space.taken.items()}
         result = Enclosure(side, -math.inf, witness, 0, budget, taken)

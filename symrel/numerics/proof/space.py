@@ -11,14 +11,14 @@ from typing import Any, TypeAlias
 from flint import arb, arb_mat
 
 from symrel.model.expression import Name, quantity
-from symrel.model.problem import Problem
 from symrel.numerics.compiled import Code
 from symrel.numerics.proof.balls import enclose, precision
-from symrel.numerics.proof.correlation import normal_correlations
+from symrel.numerics.proof.correlation import enclose_correlations
 from symrel.numerics.proof.intervals import Interval, as_ball
 from symrel.numerics.proof.marginal import Marginal
 from symrel.numerics.proof.tape import Constants, Tape
 from symrel.numerics.search import regions
+from symrel.numerics.space import StandardSpace
 
 BITS = 128
 Box: TypeAlias = Sequence[tuple[float, float]]
@@ -35,9 +35,10 @@ class Quadratic:
 
 
 class EnclosedSpace:
-    """`model` is as for `StandardSpace`. `taken` holds each ρ₀ that could only be computed, not enclosed."""
+    """`taken` holds each ρ₀ that could only be computed, not enclosed."""
 
-    def __init__(self, problem: Problem, model: str) -> None:
+    def __init__(self, standard: StandardSpace) -> None:
+        problem, model = standard.problem, standard.model
         names, self.size = problem.names, len(problem.names)
         parameters: dict[Any, arb] = {}
         with precision(3 * BITS):
@@ -52,7 +53,7 @@ class EnclosedSpace:
         pairs = {pair: parameters[rho] for pair, rho in problem.correlated_pairs.items()}
         self.taken: dict[tuple[Name, Name], arb] = {}
         if pairs and model == "nataf":
-            pairs, self.taken = normal_correlations(problem, parameters)
+            pairs, self.taken = enclose_correlations(problem, parameters, standard.factor @ standard.factor.T)
         self.metric = _inverse(
             {(names.index(x), names.index(y)): rho for (x, y), rho in pairs.items()}, self.size
         )
