@@ -137,6 +137,8 @@ def _function(operation: str, arithmetic: Arithmetic) -> Callable[..., Any]:
         return _select_each if arithmetic == "array" else _select
     if operation == "min":
         return (lambda *args: reduce(np.minimum, args)) if arithmetic == "array" else _least
+    if arithmetic == "precise" and operation == "power":
+        return _precise_power
     if arithmetic == "precise":
         return lambda *args: evaluate(Op(operation, tuple(map(Number, args))), {})
     if operation == "power":
@@ -154,6 +156,10 @@ def _select_each(condition: Any, yes: Any, no: Any) -> Any:
 
 def _least(*args: Any) -> Any:
     return next((arg for arg in args if arg != arg), min(args))
+
+
+def _precise_power(base: mp.mpf, exponent: mp.mpf) -> mp.mpf:
+    return base * base if exponent == 2 else evaluate(Number(base) ** Number(exponent), {})
 
 
 def _power_each(base: Any, exponent: Any) -> Any:

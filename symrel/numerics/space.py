@@ -69,8 +69,9 @@ class StandardSpace:
         )
         return compile_limit_state(problem.limit_state, problem.names, marginals)
 
-    def machine(self, bits: int = _BITS_FOR_DOUBLES) -> Machine:
-        """The code, with the problem's numbers rounded to a precision."""
+    def machine(self, bits: int | None = None) -> Machine:
+        """The code, with the problem's numbers rounded to a precision: by default, the highest so far."""
+        bits = bits or max(self._bits, _BITS_FOR_DOUBLES)
         if bits not in self._machines:
             self._work_out(bits)
             self._machines[bits] = Machine(self.compiled.code, self._numbers, bits)

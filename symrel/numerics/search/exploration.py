@@ -26,6 +26,8 @@ class Exploration:
         self.origin = np.zeros(field.size)
         self.minima: list[Minimum] = []
         self.is_rough = False  # whether g holds waves too short to visit one by one
+        self._first: dict[Region, Minimum] = {}  # found in each region from the origin
+        self._is_all_listed = True
         self._has_stalled = False  # whether a descent has failed, as it does on the way into a cusp
         # The least distance at which each kind of crossing was seen, where no design point accounts for it.
         self.seen = {"edge": math.inf, "pole": math.inf, "undefined": math.inf}
@@ -68,11 +70,14 @@ class Exploration:
             return
         listed, sides = [], 0
         for region in regions.all_regions(self.code, self.root):
-            listed.append(region)
+            found = self._first.get(region) or self._descend_from(self.origin, region)
+            if not (found and self._is_convex(region)):  # a convex region has no other minimum
+                listed.append(region)
             if (sides := sides + len(region.sides)) > _MOST_SIDES:
                 break
-        for region in listed if len(listed) > 1 else ():
-            self._descend_from(self.origin, region)
+        self._is_all_listed = sides <= _MOST_SIDES
+        if self._is_all_listed and not listed:
+            return
         for bases in regions.peaks(self.code, self.root)[:32]:
             self._visit_peak(bases)
         for reach in _HORIZONS:
@@ -86,6 +91,16 @@ class Exploration:
         if self.minima and self.is_rough:
             self._hop()
 
+    def _is_convex(self, region: Region) -> bool:
+        def is_convex(side: int) -> bool:
+            degree = regions.degree(self.code, side)
+            if degree != 2:
+                return degree < 2
+            curvatures = np.linalg.eigvalsh(self.field.hessian(side, self.origin))
+            return curvatures[0] >= -1e-14 * curvatures[-1] and curvatures[-1] > 0
+
+        return all(map(is_convex, region.sides))
+
     def _survey(self, listed: list[Region], inner: float, outer: float) -> None:
         points = survey.cloud(self.field, inner, outer)
         divisors = regions.divisors(self.code, self.root)[:32]
@@ -95,7 +110,7 @@ class Exploration:
         for region in simple[:16]:
             own = values if region.sides == (self.root,) else self.field.many(region.sides, points)[0]
             self._send_swarm(region.sides[0], survey.promising(points, own, count), region)
-        if len(simple[:16]) < len(listed):
+        if len(simple[:16]) < len(listed) or not self._is_all_listed:
             self._send_swarm(self.root, survey.promising(points, values, count), None)
         for region in listed:
             if len(region.sides) > 1:
@@ -227,6 +242,8 @@ class Exploration:
             found = self._cross_branches(found)
         if found and not self._known(found):
             self.minima.append(found)
+        if found and not start.any():
+            self._first.setdefault(found.region, found)
         return found
 
     def _known(self, found: Minimum) -> bool:

@@ -152,7 +152,9 @@ class _System:
                 break
             sizes.append(size)
             state = [value + step for value, step in zip(state, change, strict=True)]
-            if size <= goal:
+            if size <= goal or (
+                len(sizes) > 1 and size * size * 1e3 <= goal * sizes[-2]
+            ):  # the next would be
                 return state
             if size < best_size / 2:
                 best, best_size, idle = state, size, 0

@@ -1,5 +1,6 @@
 """The set where a line of code is at most zero, split at its branches into regions with smooth sides."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
@@ -118,6 +119,23 @@ def radicals(code: Code, root: int) -> list[int]:
         return operation == "sqrt" or not (code.varies[args[1]] or _is_whole(code, args[1]))
 
     return [line for line in lines_of(code, root, "sqrt", "power") if is_radical(line)]
+
+
+def degree(code: Code, root: int) -> float:
+    """As a polynomial in the inputs; infinite if it is none."""
+    found: dict[int, float] = dict.fromkeys(range(code.size), 1)
+    for line in code.needed([root]):
+        operation, args = code.lines[line]
+        degrees = [found.get(arg, 0) for arg in args]
+        if operation in ("add", "sub", "neg") or (operation == "div" and not degrees[1]):
+            found[line] = max(degrees)
+        elif operation == "mul":
+            found[line] = sum(degrees)
+        elif operation == "power" and (exponent := code.exact(args[1])) in (1, 2, 3, 4):
+            found[line] = degrees[0] * int(exponent or 0)
+        elif operation != "input":
+            return math.inf
+    return found.get(root, 0)
 
 
 def divisors(code: Code, root: int) -> tuple[int, ...]:
