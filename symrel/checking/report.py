@@ -58,7 +58,7 @@ class Report(Displayable):
 
     lines: tuple[Line, ...]
     title: str = "Marked work"
-    subtitle: str = ""
+    subtitle: Prose = ""
     warnings: tuple[str, ...] = ()
 
     @property

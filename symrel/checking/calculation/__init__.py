@@ -11,8 +11,10 @@ from typing import Any
 
 from symrel.checking.calculation.claims import Claim, read_claims
 from symrel.checking.calculation.cycles import Plan, has_settled, plans, sheet_for
+from symrel.checking.calculation.desk import Desk
 from symrel.checking.calculation.figures import show
-from symrel.checking.calculation.marker import Marker
+from symrel.checking.calculation.marker import mark_all
+from symrel.checking.calculation.script import Script
 from symrel.checking.calculation.sheet import BETA, Sheet
 from symrel.checking.calculation.spellings import Spellings
 from symrel.checking.report import Report
@@ -76,17 +78,16 @@ def _mark(sheet: Sheet, spellings: Spellings, claims: list[Claim], plan: Plan, r
         sheet = sheet_for(plan, claims, sheet)
     except SymrelError as error:
         warnings.append(f"The procedure can't be run from your start, so the solution's own is used. {error}")
-    marker = Marker(sheet, spellings, claims, plan, rtol)
-    lines = tuple(marker.mark())
-    warnings += _unfinished(marker)
+    desk = Desk(sheet, spellings, claims, plan, rtol)
+    lines = mark_all(desk)
+    warnings += _unfinished(desk.script)
     title = f"Marked work: {solution.problem.title}" if solution.problem.title else "Marked work"
     return Report(lines, title, solution._heading, tuple(warnings))
 
 
-def _unfinished(marker: Marker) -> Iterator[str]:
-    script, sheet = marker.script, marker.sheet
+def _unfinished(script: Script) -> Iterator[str]:
     if script.last_cycle and BETA not in script.written and not has_settled(script):
         yield (
             f"The work stops at cycle {script.last_cycle}, before it has converged. "
-            f"The converged index is {show(sheet.exact(BETA))}."
+            f"The converged index is {show(script.sheet.exact(BETA))}."
         )

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-from symrel.checking.calculation.claims import Claim
 from symrel.checking.calculation.figures import NEAR, show
 from symrel.checking.calculation.formulas import repair
 from symrel.checking.calculation.rivals import Rivals
@@ -11,11 +10,11 @@ from symrel.checking.calculation.script import Finding, Script
 from symrel.checking.calculation.sheet import kind_of, uncycled
 from symrel.checking.calculation.slips import SHORTCUT, SLIPS, find_slip
 from symrel.checking.calculation.values import Chain
-from symrel.model.expression import Expr, Leaf, leaves, substitute
+from symrel.model.expression import Expr, Leaf, leaves, quantity, substitute
 from symrel.model.formula import write_formula
 
 
-def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain, claim: Claim) -> Finding:
+def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain) -> Finding:
     """`wrong` with its cause, or `rounded` for the two kinds of line that are excused last of all."""
     true, link, result = script.sheet.true(key), chain.broken_link(), chain.result(script.rtol)
     if result is None:
@@ -24,18 +23,29 @@ def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain, claim: Claim)
     if link is not None and chain.figure and chain.figure.is_near(true):
         return replace(finding := broken_link(chain, link), message=f"The result is right. {finding.message}")
     slips = [each for each in SLIPS if each.at_the_keys]
-    slip = find_slip(script, rivals, key, result, slips if right_start and link is not None else SLIPS)
+    slip, unrounded = find_slip(
+        script, rivals, key, result, slips if right_start and link is not None else SLIPS
+    )
     own = script.scenario(wrong=True, without=key)(key)
     if link is None and not slip and result.fits_roughly(true):
         return Finding("correct")
     if link is None and not slip and result.fits_roughly(script.scenario(wrong=False, without=key)(key)):
         return Finding("rounded", "It follows from your rounded values.")
     if slip is SHORTCUT and link is None and abs(result.value - true) <= NEAR * abs(true):
-        return Finding("rounded", f"{slip.sentence} That is a fair approximation here.", slip.code)
+        return Finding(
+            "rounded", f"{slip.sentence} That is a fair approximation here.", slip.code, unrounded=unrounded
+        )
     if slip:
-        return Finding("wrong", slip.sentence, slip.code)
+        return Finding("wrong", slip.sentence, slip.code, unrounded=unrounded)
     if link is not None:
         return broken_link(chain, link)
+    if kind_of(key) == "draw":
+        x, z = key.of  # type: ignore[union-attr]
+        if result.is_near(script.scenario(wrong=True).of(quantity("mu", x) + quantity("sigma", x) * z)):  # type: ignore[operator]
+            family = type(script.sheet.problem.variables[str(x)]).__name__
+            return Finding(
+                "wrong", f"This is μ + zσ, which holds for a normal variable, but {x} is {family}."
+            )
     if not result.exact and kind_of(key) == "Pf":
         return Finding("wrong", "A small probability is not zero; give it in powers of ten.")
     for each in chain.sides[0][:9] if chain.sides else ():
@@ -48,10 +58,7 @@ def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain, claim: Claim)
             return Finding("wrong", why, code)
     if not math.isnan(own) and not math.isclose(own, true, rel_tol=NEAR):
         return Finding("wrong", f"Your own earlier values would give {show(own)}.")
-    return Finding(
-        "wrong",
-        "The formula is not right." if chain.sides and leaves(claim.sides[0]) and not chain.figure else "",
-    )
+    return Finding("wrong", "The working is not right." if chain.sides else "")
 
 
 def broken_link(chain: Chain, link: int) -> Finding:

@@ -12,9 +12,10 @@ from symrel.checking.calculation.notation import SCHEMATIC, plain_side, uses_dec
 from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of
 from symrel.checking.calculation.spellings import OWN, Spellings
 from symrel.checking.calculation.text import Heading, Statement, statements, top_level
+from symrel.derivation.prose import Prose
 from symrel.errors import InputError
 from symrel.model.exact import from_sympy
-from symrel.model.expression import ZERO, Expr, Leaf, Name, Op, Quantity, leaves, node, quantity
+from symrel.model.expression import ZERO, Expr, Leaf, Name, Op, Quantity, leaves, node, quantity, substitute
 from symrel.model.formula import parse, write_formula
 from symrel.model.formula.words import WORD, spell
 from symrel.model.limits import check_count
@@ -24,8 +25,8 @@ _NAME = re.compile(rf"({WORD.pattern})(\^\{{[\w*+-]+\}}|\^[^\W\d]\w*|\^?\*|\^[-+
 _BRACKETED = re.compile(r"[(\[{](.*)[)\]}](?:\s*\^\{?T\}?|')?")
 _SEPARATOR = re.compile(r"\s*[,;]\s*")
 _SPACE = re.compile(r"(?<=[\w)}.'])\s+(?=[\w\\.]|[-+]\S)")
-# Spellings that are as likely to be a name of the person's own.
-_COMMON = re.compile(r"[cCkmNprstvw](_.*)?|[a-z]|.*_[MZ]|[Xx]_?\d|mu|sigma|lambda|rho|psi|theta")
+# Later in a chain these are names of the person's own, as in μ_R = μ_M = 100.
+_LOOSE = re.compile(r"[a-z]|.*_[MZ]")
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,23 @@ class Claim:
     unit: str = ""
     fault: str = ""  # what could not be read
     unknown: str = ""  # a name in the working that nothing defines
+    is_whole: bool = True  # no side was passed over
 
     @property
-    def may_be_own(self) -> bool:
-        return bool(_COMMON.fullmatch(self.spelling))
+    def name(self) -> str:
+        return self.spelling if kind_of(self.subject) == OWN else str(self.subject)
+
+    @property
+    def typeset(self) -> Prose | None:
+        """LaTeX is shown as what it prints. Anything else is clearest as it was typed."""
+        if "\\" not in self.text or not self.is_whole or self.fault or self.unknown or not self.sides:
+            return None
+        shown = [self.subject, *self.sides] if self.subject else self.sides
+        plain = (
+            substitute(side, {k: Name(str(k.of[0])) for k in leaves(side) if kind_of(k) == OWN})
+            for side in shown
+        )  # type: ignore[union-attr]
+        return (*[piece for side in plain for piece in (" = ", side)][1:], f" {self.unit}".rstrip())
 
 
 def read_claims(work: str | Mapping[Any, Any], spellings: Spellings) -> list[Claim]:
@@ -120,13 +134,13 @@ class _Reader:
                 mention in self.claimed or spelling in self.spellings.own or isinstance(mention, Name)
             ):
                 break  # working, as in Q* = R* = 150
-            if subjects and (kind_of(mention) == OWN or _COMMON.fullmatch(spelling)):
+            if subjects and (kind_of(mention) == OWN or _LOOSE.fullmatch(spelling)):
                 self.spellings.own[spelling] = subjects[0][1]  # type: ignore[assignment]
             elif not subjects or kind_of(mention) != "d":  # a_1 = dg/dR = 1 is one claim
                 subjects.append(subject)
             texts.pop(0)
         claim = self._with_sides(claim, texts)
-        if not subjects and not (claim.sides == (G, ZERO)):
+        if not subjects and claim.sides != (G, ZERO):
             yield claim
         known = {mention: spelling for spelling, mention in reversed(subjects) if kind_of(mention) != OWN}
         for spelling, mention in subjects:
@@ -196,6 +210,7 @@ class _Reader:
             except InputError as error:
                 unknown = getattr(error, "unknown", "")
                 if SCHEMATIC.search(text) and (sides or not is_last):
+                    claim = replace(claim, is_whole=False)
                     continue
                 if unknown:
                     claim = replace(claim, unknown=claim.unknown or unknown)

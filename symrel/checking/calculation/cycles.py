@@ -1,20 +1,27 @@
 """Which cycle of a hand procedure a claim belongs to, and the start that the person chose."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from symrel.checking.calculation.claims import Claim
-from symrel.checking.calculation.figures import figure_of
+from symrel.checking.calculation.figures import figure_of, round_to
 from symrel.checking.calculation.scenario import estimate
 from symrel.checking.calculation.script import Script
 from symrel.checking.calculation.sheet import BETA, PF, Sheet, cycle_of, kind_of, starred, uncycled
-from symrel.errors import SymrelError
+from symrel.errors import SolveError
 from symrel.methods.registry import solve
 from symrel.model.expression import Expr, Leaf, Name, Quantity, leaves, quantity
+from symrel.solution import Solution
 
 _RESULTS = ("beta", "alpha", "x", "z", "Pf")
 _PROCEDURES = ("hasofer_lind", "rackwitz_fiessler")
+_MOST_RUNS = 16
+# A class shares a few starts, so each is run once.
+_RUNS: WeakKeyDictionary[Solution, dict[str, Solution]] = WeakKeyDictionary()
 
 
 def stated_cycle(claim: Claim) -> int | None:
@@ -35,8 +42,8 @@ class Plan:
     """One way to read the work's cycles."""
 
     counted: bool = False  # lines with no cycle of their own pass through the cycles in order
-    start: dict[int, Leaf] = field(default_factory=dict)  # the key that a claim guesses, by its position
-    values: dict[Leaf, float] = field(default_factory=dict)
+    start: dict[int, Quantity] = field(default_factory=dict)  # the key that a claim guesses, by its position
+    values: dict[Quantity, float] = field(default_factory=dict)
 
 
 def plans(claims: list[Claim], sheet: Sheet) -> list[Plan]:
@@ -66,7 +73,7 @@ def _value(claim: Claim, sheet: Sheet) -> float:
     return estimate(claim.sides[-1], lambda leaf: sheet.true(leaf) if leaf in sheet else float("nan"))
 
 
-def _guesses(claims: list[Claim], sheet: Sheet) -> Iterator[tuple[int, Leaf]]:
+def _guesses(claims: list[Claim], sheet: Sheet) -> Iterator[tuple[int, Quantity]]:
     """The opening run of values for x*, or for β and α."""
     taken: list[Leaf] = []
     for position, claim in enumerate(claims):
@@ -91,6 +98,19 @@ def _guesses(claims: list[Claim], sheet: Sheet) -> Iterator[tuple[int, Leaf]]:
 
 def sheet_for(plan: Plan, claims: list[Claim], sheet: Sheet) -> Sheet:
     """The sheet whose cycles run from the person's start. Raises `SymrelError` if they can't."""
+    sheet = _run_from(plan, claims, sheet)
+    means = {starred("x", x, 1): quantity("mu", x) for x in sheet.names}
+    if plan.values.keys() == means.keys() and all(key in sheet for key in means) and BETA.at(1) in sheet:
+        if all(math.isclose(plan.values[key], sheet.true(mean)) for key, mean in means.items()):
+            # A start at the means is allowed. It is off the limit state, so g there adds to the index.
+            beta, spread = sheet[BETA.at(1)].formula, sheet.called(quantity("sigma", "g", cycle=1))[0]
+            assert beta is not None
+            in_plane = sheet.run._options.get("procedure") not in (None, "matrix")  # Cornell's formula has it
+            sheet.restart(means | ({} if in_plane else {BETA.at(1): beta + quantity("mu", "g") / spread}))
+    return sheet
+
+
+def _run_from(plan: Plan, claims: list[Claim], sheet: Sheet) -> Sheet:
     solution = sheet.solution
     if not plan.values and (sheet.last_cycle or not (plan.counted or any(map(stated_cycle, claims)))):
         return sheet
@@ -99,7 +119,7 @@ def sheet_for(plan: Plan, claims: list[Claim], sheet: Sheet) -> Sheet:
     ):
         return sheet
     method = solution.method if solution.method in _PROCEDURES else "rackwitz_fiessler"
-    options: dict[str, Any] = {**solution._options, "search": "local"} if method == solution.method else {}
+    options: dict[str, Any] = dict(solution._options) if method == solution.method else {}
     if any(kind_of(key) == "x" for key in plan.values):
         options["start"] = {str(x): value for x, value in _assumed(plan, claims, sheet).items()}
         options |= {"procedure": "matrix"} if method == "hasofer_lind" else {}
@@ -111,13 +131,16 @@ def sheet_for(plan: Plan, claims: list[Claim], sheet: Sheet) -> Sheet:
         }
         options["start"] = {str(uncycled(key)): value for key, value in (usual | plan.values).items()}
         options["procedure"] = "simultaneous"
-    try:
-        return Sheet(solution, solve(solution.problem, method, digits=solution.digits, **options))
-    except SymrelError:
-        return Sheet(
-            solution,
-            solve(solution.problem, method, digits=solution.digits, **options | {"search": "global"}),
-        )
+    runs = _RUNS.setdefault(solution, {})
+    if (asked := repr(options)) not in runs:
+        if len(runs) >= _MOST_RUNS:
+            runs.clear()
+        run = partial(solve, solution.problem, method, digits=solution.digits)
+        try:
+            runs[asked] = run(**options | {"search": "local"})
+        except SolveError:  # a local search may fail from a start that the hand procedure can use
+            runs[asked] = run(**options)
+    return Sheet(solution, runs[asked])
 
 
 def _is_usual(claim: Claim, key: Leaf, sheet: Sheet) -> bool:
@@ -137,7 +160,7 @@ def _assumed(plan: Plan, claims: list[Claim], sheet: Sheet) -> dict[Name, float]
         key, claim = plan.start[position], claims[position]
         figure = figure_of(claim.sides[-1])
         at_mean = plan.values[key] == sheet.true(quantity("mu", *key.of))  # type: ignore[union-attr]
-        digits = len(f"{figure.value:e}".partition("e")[0].strip("-0")) if figure else 0
+        digits = bool(figure) and figure.value != round_to(figure.value, 2)  # type: ignore[union-attr]
         return not at_mean, len(claim.sides) > 1, digits, position
 
     solved = max(plan.start, key=worked_out) if len(plan.start) == len(sheet.names) > 1 else None

@@ -60,7 +60,7 @@ class Figure:
     def fits_roughly(self, value: float) -> bool:
         """It is the value rounded, if the closing zeros are not meant as figures."""
         gap = abs(self.value - value)
-        return gap <= as_float(self.coarse) / 2 and (
+        return gap < as_float(self.coarse) * 0.5001 and (
             abs(self.exact) > 10 * self.coarse or gap <= NEAR * abs(value)
         )
 

@@ -5,18 +5,18 @@ graph is worked again in each way that a person might work it, and one of them m
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
-from functools import partial
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from random import Random
 from statistics import median_low
 
 from symrel.checking.calculation.cycles import has_settled, last_cycle_as_result
-from symrel.checking.calculation.figures import NEAR, NOISE, Figure, round_to
+from symrel.checking.calculation.figures import NEAR, NOISE, Figure, as_float, round_to
 from symrel.checking.calculation.routes import other_routes, own_formulas
-from symrel.checking.calculation.scenario import Scenario, zero_near
-from symrel.checking.calculation.script import Entry, Finding, Script, cited
-from symrel.checking.calculation.sheet import cycle_of, kind_of, uncycled
+from symrel.checking.calculation.scenario import Scenario
+from symrel.checking.calculation.script import Finding, Script, cited
+from symrel.checking.calculation.sheet import MOST_CYCLES, cycle_of, kind_of, uncycled
 from symrel.model.expression import Expr, Leaf
 
 _LEAST_FIGURES = 3
@@ -25,151 +25,202 @@ _RECENT = 12  # written values that are tried one by one
 _TABLED = ("beta", "alpha", "z", "u")  # read to a number of decimals
 _NEAR_ONE = ("F", "Ps")  # to three figures these would be 1
 
-Way = tuple[Scenario, float, str]  # what was used, the value that it gives, and a remark
+Rounding = Callable[[Leaf, float], float]
 
 
 def follow(script: Script, key: Leaf, figure: Figure) -> Finding | None:
     """`rounded` or `carried`, if the figure follows."""
     before = script.written.get(key)
     if before and before.figure and (figure.fits(before.value) or figure.exact == before.figure.exact):
-        return Finding("carried" if before.wrong else "rounded", f"It repeats line {before.number}.")
-    slipped = any(entry.wrong for entry in (*script.written.values(), *script.formulas.values()))
-    bases = [_as_written(script, key, wrong=False), *[_as_written(script, key, wrong=True)] * slipped]
-    for base in bases:
-        if figure.is_near(base(key)):
-            return followed(script, base)
-    for ways in (_other_ways, _roundings):
-        for wrong, base in enumerate(bases):
-            for scenario, value, remark in ways(script, key, base, figure, bool(wrong)):
-                if figure.fits(value) or (ways is _other_ways and remark and figure.is_near(value)):
-                    return followed(script, scenario, remark)
+        verdict = "carried" if before.wrong else "rounded"
+        return Finding(verdict, f"It repeats line {before.number}.", unrounded=before.unrounded)  # type: ignore[arg-type]
+    attempts = [_Attempt(script, key, figure, wrong=False)]
+    if any(entry.wrong for entry in (*script.written.values(), *script.formulas.values())):
+        attempts.append(_Attempt(script, key, figure, wrong=True))
+    for attempt in attempts:
+        if figure.is_near(attempt.base(key)):
+            return followed(script, attempt.base, key)
+    if attempts[-1].is_spoilt:
+        attempts.reverse()
+    for ways in (_Attempt.likely_ways, _Attempt.rarer_ways):
+        for attempt in attempts:
+            for scenario, remark in ways(attempt):
+                return followed(script, scenario, key, remark)
     return None
 
 
-def _as_written(script: Script, key: Leaf, *, wrong: bool) -> Scenario:
-    """Every value as the person wrote it, and all else in full."""
-    fixed = script.values(wrong=wrong, without=key)
-    formulas: dict[Leaf, Expr] = own_formulas(script, key) if wrong else {}
-    if script.last_cycle and cycle_of(key) is None:
-        spoilt = wrong and any(e.wrong for k, e in script.written.items() if cycle_of(k) == script.last_cycle)
-        if spoilt or has_settled(script):
-            results = last_cycle_as_result(script)
-            formulas |= {k: v for k, v in results.items() if k in script.sheet.unknowns}
-    return Scenario(script.sheet, fixed, {k: formula for k, formula in formulas.items() if k not in fixed})
-
-
-def followed(script: Script, scenario: Scenario, remark: str = "") -> Finding:
+def followed(script: Script, scenario: Scenario, key: Leaf, remark: str = "") -> Finding:
     """The verdict on a value that a scenario gave, by what it drew on."""
-    used: list[Entry] = [
-        script.written[k] for k in scenario.used if k in script.written and k in scenario.fixed
-    ]
-    for key in scenario.used & scenario.formulas.keys():
-        names = (key, *script.sheet[key].aliases)
-        used += {script.formulas[name] for name in map(uncycled, names) if name in script.formulas}
+    taken = [name for name in scenario.used if name in script.written and name in scenario.fixed]
+    used = [script.written[name] for name in taken]
+    for step in scenario.used & scenario.formulas.keys():
+        names = map(uncycled, (step, *script.sheet[step].aliases))
+        used += {script.formulas[name] for name in names if name in script.formulas}
     if wrong := [entry for entry in dict.fromkeys(used) if entry.wrong]:
-        return Finding("carried", f"It follows from your {cited(wrong)}.")
+        return Finding("carried", f"It follows from your {cited(wrong)}.", unrounded=scenario(key))
+    true = script.sheet.true
     inexact = [
-        script.written[key]
-        for key in scenario.used & scenario.fixed.keys() & script.written.keys()
-        if not math.isclose(script.written[key].value, script.sheet.true(key), rel_tol=NOISE)
+        script.written[k] for k in taken if not math.isclose(scenario.fixed[k], true(k), rel_tol=NOISE)
     ]
     source = f"your rounded {cited(inexact)}" if inexact else "the data"
-    return Finding("rounded", f"It follows from {source}{remark}.")
+    return Finding("rounded", f"It follows from {source}{remark}.", unrounded=scenario(key))
 
 
-def _other_ways(script: Script, key: Leaf, base: Scenario, figure: Figure, wrong: bool) -> Iterator[Way]:
-    """With a calculator's own digits for some values, or by another route."""
-    sheet = script.sheet
-    reached = [name for name in sheet.upstream([key], base.fixed) if name in base.fixed]
-    kept = [{k: v for k, v in base.fixed.items() if k != name} for name in reached[:_RECENT]]
-    kept.append({k: v for k, v in base.fixed.items() if k not in reached})
-    kept.append({k: v for k, v in base.fixed.items() if script.written[k].wrong})
-    for fixed in kept:
-        scenario = replace(base, fixed=fixed)
-        yield scenario, scenario(key), ""
-    for formula in other_routes(script, key, base.fixed, wrong=wrong):
-        scenario = replace(base, formulas={**base.formulas, key: formula})
-        yield scenario, scenario(key), " by another route"
-    yield from _through_equals(script, key, base)
-    yield from _backwards(script, key, base)
+def figures_kept(script: Script, figure: Figure) -> int:
+    """In the steps that the person didn't write down."""
+    written = (entry.figure.figures for entry in script.written.values() if entry.figure)
+    habit = median_low([figures for figures in written if figures >= _LEAST_FIGURES] or [figure.figures])
+    return max(_LEAST_FIGURES, min(figure.figures, habit))
 
 
-def _through_equals(script: Script, key: Leaf, base: Scenario) -> Iterator[Way]:
-    """A quantity that the graph holds twice, as σ_g and the length of G, is worked out once on paper."""
-    sheet = script.sheet
-    sizes = {
-        f"{abs(sheet.true(name)):.11e}": name
-        for name in base.fixed
-        if sheet[name].inputs or name in sheet.unknowns
-    }
-    equal: dict[Leaf, Expr] = {}
-    for name in sheet.upstream([key], base.fixed):
-        twin = sizes.get(f"{abs(sheet.true(name)):.11e}")
-        if twin and name not in base.fixed and sheet.true(name):
-            equal[name] = twin if sheet.true(name) * sheet.true(twin) > 0 else -twin
-    if equal:
-        scenario = replace(base, formulas={**base.formulas, **equal})
-        yield scenario, scenario(key), ""
+def with_rounding(base: Scenario, key: Leaf, rounding: Rounding) -> Scenario:
+    """The scenario with the unwritten steps behind `key` rounded."""
+
+    def others(name: Leaf, value: float) -> float:
+        return value if name == key or kind_of(name) in _NEAR_ONE else rounding(name, value)
+
+    unknowns = base.sheet.unknowns if cycle_of(key) is None else ()
+    found = {name: others(name, base(name)) for name in unknowns if name != key and name not in base.fixed}
+    return replace(base, rounding=others, fixed={**base.fixed, **found})
 
 
-def _backwards(script: Script, key: Leaf, base: Scenario) -> Iterator[Way]:
-    """From a later quantity to an earlier one, as from σ to the variance or from Pf to β."""
-    sheet = script.sheet
-    needed = set(sheet.upstream([key], base.fixed)) - base.fixed.keys()
-    for later in list(base.fixed)[: -_RECENT - 1 : -1]:
-        node = sheet[later]
-        for name in (name for name in node.inputs if name in needed and node.formula is not None):
-            others = replace(base, fixed={k: v for k, v in base.fixed.items() if k != later})
-            implied = zero_near(partial(_miss, others, later, base.fixed[later], name), base(name))
-            # Where the later quantity hardly depends on it, rounding would excuse any value.
-            if script.written[later].wrong or abs(implied - base(name)) <= NEAR * abs(implied):
-                scenario = base.but({name: implied})
-                value = scenario(key)
-                scenario.used.add(later)
-                yield scenario, value, ", worked backwards"
+@dataclass
+class _Attempt:
+    """The search for a way to the figure, with or without the person's wrong values."""
 
+    script: Script
+    key: Leaf
+    figure: Figure
+    wrong: bool
 
-def _miss(base: Scenario, later: Leaf, written: float, name: Leaf, value: float) -> float:
-    return base.but({name: value})(later) - written
+    @cached_property
+    def base(self) -> Scenario:
+        """Every value as the person wrote it, and all else in full."""
+        script, last = self.script, self.script.last_cycle
+        fixed = script.values(wrong=self.wrong, without=self.key)
+        formulas: dict[Leaf, Expr] = {}
+        if last and cycle_of(self.key) is None:
+            spoilt = any(entry.wrong for name, entry in script.written.items() if cycle_of(name) == last)
+            if (self.wrong and spoilt) or has_settled(script):
+                formulas |= {
+                    k: v for k, v in last_cycle_as_result(script).items() if k in script.sheet.unknowns
+                }
+        if self.wrong:
+            if script.sheet.lag and any(
+                e.wrong and k in script.sheet.unknowns for k, e in script.formulas.items()
+            ):
+                end = min(max(last, script.sheet.last_cycle + 4), MOST_CYCLES)  # iterated on, out of sight
+                formulas |= {k: k.at(end) for k in script.sheet.unknowns}
+            formulas |= own_formulas(script, [self.key, *formulas.values()])  # type: ignore[list-item]
+        return Scenario(script.sheet, fixed, {k: v for k, v in formulas.items() if k not in fixed})
 
+    @cached_property
+    def reached(self) -> list[Leaf]:
+        """The written values that the quantity is worked from."""
+        self.base(self.key)
+        return [name for name in self.base.fixed if name in self.base.used]
 
-def _roundings(script: Script, key: Leaf, base: Scenario, figure: Figure, wrong: bool) -> Iterator[Way]:
-    """With the steps that were not written down rounded too."""
-    sheet, usual = script.sheet, base(key)
-    direct = set(sheet[key].inputs)
-    # Pf magnifies an error in β tenfold or more, and a small α or z is read to decimals.
-    size = abs(usual) * (20 if kind_of(key) == "Pf" else 1) + 0.3 * (kind_of(key) in _TABLED[1:])
+    @property
+    def is_spoilt(self) -> bool:
+        return any(self.script.written[name].wrong for name in self.reached)
 
-    def way(
-        rounding: Callable[[Leaf, float], float] | None, reach: float, **changes: Mapping | int
-    ) -> Iterator[Way]:
-        def others(name: Leaf, value: float) -> float:
-            return (
-                value if name == key or kind_of(name) in _NEAR_ONE or not rounding else rounding(name, value)
-            )
+    def likely_ways(self) -> Iterator[tuple[Scenario, str]]:
+        base, key, written = self.base, self.key, self.script.written
+        held = {k: v if math.isnan(x := written[k].unrounded) else x for k, v in base.fixed.items()}
+        calculator = replace(base, fixed=held)
+        if self.figure.fits(calculator(key)) or (self.is_spoilt and self._fits_hidden_digits()):
+            yield (calculator if self.figure.fits(calculator(key)) else base), ""
+        for name in self.reached[-_RECENT:]:
+            yield from self._if_it_fits(base.but({name: held[name]}), "")
+        for formula in other_routes(self.script, key, base.fixed, wrong=self.wrong):
+            for start in (base, calculator):
+                scenario = replace(start, formulas={**base.formulas, key: formula})
+                if self.figure.is_near(scenario(key)):
+                    yield scenario, " by another route"
+        yield from self._if_it_fits(self._through_equals(), "")
+        yield from self._roundings()
 
-        found = {name: others(name, base(name)) for name in sheet.unknowns if name != key and rounding}
-        scenario = replace(base, rounding=others, **changes)  # type: ignore[arg-type]
-        scenario = scenario.but(
-            {k: v for k, v in found.items() if k not in base.fixed and cycle_of(key) is None}
+    def rarer_ways(self) -> Iterator[tuple[Scenario, str]]:
+        base, written = self.base, self.script.written
+        # A formula may pass over a value that was written, and go back to what that came from.
+        for passed in (*([name] for name in self.reached[-_RECENT:]), self.reached, base.fixed):
+            fixed = {k: v for k, v in base.fixed.items() if k not in passed or written[k].wrong}
+            if len(fixed) < len(base.fixed):
+                yield from self._if_it_fits(replace(base, fixed=fixed), "")
+        yield from self._backwards()
+        figures = figures_kept(self.script, self.figure)
+        for seed in range(_MIXTURES if self.wrong == self._anything_spoilt() else 0):
+            random = Random(seed)
+            fixed = {k: v for k, v in base.fixed.items() if written[k].wrong or random.random() < 0.8}
+            rounding = partial(_now_and_then, random, figures)
+            yield from self._if_close(with_rounding(replace(base, fixed=fixed), self.key, rounding), NEAR)
+
+    def _anything_spoilt(self) -> bool:
+        cone = self.script.sheet.cone(self.key)
+        return any(entry.wrong and name in cone for name, entry in self.script.written.items())
+
+    def _if_it_fits(self, scenario: Scenario, remark: str) -> Iterator[tuple[Scenario, str]]:
+        if self.figure.fits(scenario(self.key)):
+            yield scenario, remark
+
+    def _if_close(self, scenario: Scenario, reach: float) -> Iterator[tuple[Scenario, str]]:
+        """Rounding that is only supposed may not excuse much."""
+        usual, kind = self.base(self.key), kind_of(self.key)
+        # Pf magnifies an error in β tenfold or more, and a small α or z is read to decimals.
+        size = abs(usual) * (20 if kind == "Pf" else 1) + 0.3 * (kind in _TABLED[1:])
+        if abs(self.figure.value - usual) <= reach * size + as_float(self.figure.unit):
+            yield from self._if_it_fits(scenario, ", with the steps between rounded")
+
+    def _fits_hidden_digits(self) -> bool:
+        """The calculator's digits of a wrong value can't be worked out, so any that round to it will do."""
+        base, usual, reach = self.base, self.base(self.key), 0.0
+        for name in self.reached:
+            figure = self.script.written[name].figure
+            if figure and figure.figures >= _LEAST_FIGURES:
+                reach += abs(base.but({name: base.fixed[name] + as_float(figure.unit) / 2})(self.key) - usual)
+        return reach < math.inf and self.figure.fits(
+            min(max(self.figure.value, usual - reach), usual + reach)
         )
-        if abs((value := scenario(key)) - usual) <= reach * size:
-            yield scenario, value, ", with the steps between rounded"
 
-    for figures in (3, 4):
-        yield from way(lambda name, x, n=figures: round_to(x, n) if name in direct else x, 3 * NEAR)  # type: ignore[misc]
-        yield from way(
-            lambda name, x, n=figures: round(x, n - 1) if kind_of(name) in _TABLED else x, 3 * NEAR
-        )  # type: ignore[misc]
-    habit = [
-        entry.figure.figures for entry in script.written.values() if entry.figure and entry.figure.figures > 2
-    ]
-    figures = max(_LEAST_FIGURES, min(figure.figures, median_low(habit or [figure.figures])))
-    yield from way(lambda _, x: round_to(x, figures), 3 * NEAR)
-    yield from way(None, 3 * NEAR, figures=figures)
-    for seed in range(_MIXTURES):
-        random = Random(seed)
-        fixed = {k: v for k, v in base.fixed.items() if script.written[k].wrong or random.random() < 0.8}
-        yield from way(
-            lambda _, x, r=random: round_to(x, figures) if r.random() < 0.5 else x, NEAR, fixed=fixed
-        )  # type: ignore[misc]
+    def _roundings(self) -> Iterator[tuple[Scenario, str]]:
+        """With the steps that were not written down rounded too, all in one way."""
+        direct, kept = self.script.sheet[self.key].inputs, figures_kept(self.script, self.figure)
+        roundings: list[Rounding] = [lambda _, x: round_to(x, kept)]
+        for n in (3, 4):
+            roundings.append(partial(lambda n, name, x: round_to(x, n) if name in direct else x, n))
+            roundings.append(
+                partial(lambda n, name, x: round(x, n - 1) if kind_of(name) in _TABLED else x, n)
+            )
+        for rounding in roundings:
+            yield from self._if_close(with_rounding(self.base, self.key, rounding), 3 * NEAR)
+        yield from self._if_close(replace(self.base, figures=kept), 3 * NEAR)
+
+    def _through_equals(self) -> Scenario:
+        """A quantity that the graph holds twice, as σ_g and the length of G, is worked out once on paper."""
+        sheet, base = self.script.sheet, self.base
+        worked = (name for name in base.fixed if sheet[name].inputs or name in sheet.unknowns)
+        sizes = {f"{abs(sheet.true(name)):.11e}": name for name in worked}
+        equal: dict[Leaf, Expr] = {}
+        for name in sheet.upstream([self.key], base.fixed):
+            twin = sizes.get(f"{abs(sheet.true(name)):.11e}")
+            if twin and name not in base.fixed and sheet.true(name):
+                equal[name] = twin if sheet.true(name) * sheet.true(twin) > 0 else -twin
+        return replace(base, formulas={**base.formulas, **equal})
+
+    def _backwards(self) -> Iterator[tuple[Scenario, str]]:
+        """From a later quantity to an earlier one, as from σ to the variance or from Pf to β."""
+        sheet, base = self.script.sheet, self.base
+        needed = set(sheet.upstream([self.key], base.fixed)) - base.fixed.keys()
+        for later in list(base.fixed)[: -_RECENT - 1 : -1]:
+            for name in (name for name in sheet[later].inputs if name in needed):
+                implied = base.implied(name, later)
+                # Where the later quantity hardly depends on it, rounding would excuse any value.
+                reach = math.inf if self.script.written[later].wrong else NEAR * abs(implied)
+                if implied * base(name) > 0 and abs(implied - base(name)) <= reach:
+                    scenario = base.but({name: implied})
+                    scenario(later)
+                    yield from self._if_it_fits(scenario, ", worked backwards")
+
+
+def _now_and_then(random: Random, figures: int, _: Leaf, value: float) -> float:
+    return round_to(value, figures) if random.random() < 0.5 else value

@@ -9,10 +9,10 @@ from symrel.checking.calculation.figures import NOISE, show
 from symrel.checking.calculation.scenario import zero_near
 from symrel.checking.calculation.script import Finding
 from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of
-from symrel.checking.calculation.slips import edited, flipped, without_root
+from symrel.checking.calculation.slips import dropped, edited, flipped, without_root
 from symrel.checking.calculation.space import Sample, Space
 from symrel.checking.calculation.working import Doubts
-from symrel.model.expression import Expr, Leaf, Name, Number, Op, Quantity, parts, product, quantity
+from symrel.model.expression import Expr, Leaf, Name, Number, Op, Quantity, parts, product, quantity, walk
 from symrel.model.formula import write_formula
 
 _LEAST_POINTS = 3
@@ -137,10 +137,13 @@ class Comparison:
                 return "chain-rule", "σ was left out: ∂g/∂z is σ times ∂g/∂x."
             if match.scale > 0 and abs(math.remainder(math.log10(match.scale), 1)) < 1e-3:
                 return "power-of-ten", "It is out by a power of ten."
-            dropped = (abs(self.space.value(f, {})) for f in parts("product", form) if isinstance(f, Number))
-            if any(math.isclose(match.scale * size, 1, rel_tol=5e-3) for size in dropped):
+            sizes = (abs(float(part.value)) for part in walk(form) if isinstance(part, Number))
+            if any(math.isclose(match.scale * size, 1, rel_tol=5e-3) for size in sizes):
                 return "coefficient-dropped", "A coefficient was left out."
             return None, f"It is {show(match.scale)} times what it should be."
+        for form in self.space.forms(mention):
+            if any(self.ratio(formula, each, 1) for each in islice(edited(form, dropped), _MOST_REPAIRS)):
+                return "coefficient-dropped", "A factor was left out."
         return None, ""
 
     def _limit_states(self) -> list[Expr]:
@@ -165,6 +168,11 @@ def repair(
             yield new
         factors = parts("product", part)
         for i, factor in enumerate(factors if len(factors) > 1 else ()):
+            if isinstance(factor, Op) and factor.name == "power" and getattr(factor.args[1], "value", 0) == 2:
+                said.append(
+                    (None, f"In the term {write(part)}, {write(factor.args[0])} should not be squared.")
+                )
+                yield product([*factors[:i], factor.args[0], *factors[i + 1 :]])
             if isinstance(factor, Name | Quantity):
                 said.append((None, f"The term {write(part)} has a stray {write(factor)}."))
                 yield product([*factors[:i], *factors[i + 1 :]])

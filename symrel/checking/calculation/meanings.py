@@ -1,10 +1,13 @@
 """From a name in the work to the quantities of the sheet that it can stand for there."""
 
+from dataclasses import replace
+
 from symrel.checking.calculation.claims import Claim
 from symrel.checking.calculation.cycles import Position, stated_cycle
 from symrel.checking.calculation.script import Script
 from symrel.checking.calculation.sheet import G_REDUCED, MOST_CYCLES, cycle_of, kind_of, starred, uncycled
 from symrel.checking.calculation.spellings import Spellings
+from symrel.errors import UndefinedError
 from symrel.model.expression import Expr, Leaf, Name, Quantity, leaves, quantity, substitute
 
 
@@ -13,21 +16,27 @@ class Meanings:
         self.script, self.position, self.spellings = script, position, spellings
         self.sheet, self.space = script.sheet, script.space
         self._own: dict[Leaf, Expr] = {}
-        self._expanded: list[Leaf] = []
+        self.in_line: dict[Leaf, Expr] = {}  # the own names that the claim in hand uses
         self._names: dict[Leaf, str] = {}
 
     def define(self, mention: Leaf, meaning: Expr) -> None:
         """Give a name of the person's own its quantity, or its formula of the variables."""
         self._own[mention] = meaning
 
-    def expanded(self, side: Expr) -> Expr:
-        used = {name: self._own[name] for name in leaves(side) if name in self._own}
-        self._expanded += used
-        return substitute(side, used)
+    def expanded(self, claim: Claim) -> Claim:
+        """The claim with the person's own names replaced by their latest meanings."""
+        self.in_line = {
+            name: self._own[name] for side in claim.sides for name in leaves(side) if name in self._own
+        }
+        return replace(claim, sides=tuple(substitute(side, self.in_line) for side in claim.sides))
 
-    def take_expanded(self) -> list[Leaf]:
-        taken, self._expanded = self._expanded, []
-        return taken
+    def general(self, side: Expr) -> Expr:
+        """A side as a formula of the free variables and of the solution's steps."""
+        side = self.space.written_out(side)
+        steps = {name: self.operands(name) for name in leaves(side) if name not in self.space.free}
+        if missing := [name for name, options in steps.items() if not options]:
+            raise UndefinedError(f"{missing[0]} has no value here.")
+        return substitute(side, {name: options[0] for name, options in steps.items()})
 
     def name_of(self, key: Leaf) -> str:
         return self._names.get(key) or str(key)
@@ -53,13 +62,6 @@ class Meanings:
             return [*drawn, *point, *data] if self.sheet.unknowns else [*drawn, *data, *point]
         keys = [key for sense in self._senses(mention) for key in self.position.operands(sense)]
         return list(dict.fromkeys(keys + self._at_points(mention, keys)))
-
-    def as_draw(self, claim: Claim) -> Leaf | None:
-        """Where there is no design point, a value of z can only be one drawn at random."""
-        subject = claim.subject
-        if kind_of(subject) == "z" and not subject.mark and not self.sheet.called(starred("z", *subject.of)):  # type: ignore[arg-type, union-attr]
-            return subject
-        return None
 
     def is_drawn(self, x: Leaf) -> bool:
         return quantity("z", x) in self._own
@@ -118,6 +120,8 @@ class Meanings:
         if k is None:
             means = {"at means": self.space.means}
             points = points | means if self.sheet.unknowns else means | points
+        if drawn := {x: self.subjects(x)[0] for x in self.sheet.names if self.is_drawn(x)}:
+            points = {f"drawn {len(self.sheet.nodes)}": self.space.means | drawn}  # type: ignore[operator]
         name = str(mention if k is None or isinstance(mention, Name) else mention.at(k))
         return [
             self._named(

@@ -35,6 +35,7 @@ _REWRITES = [
         (r"(?<=[\d.])\s*[xX]\s*(?=10\s*(?:\^|\*\*))|(?<=[\d)])\s+x\s+(?=[\d(])", "×"),
         (r"(?<=\d)(?:\.\.\.|…|\\[lc]?dots)", ""),
         (r"(?<![\d.])(\d{1,3})((?:[ \u2009]\d{3})+)(?![\d,])(?!\s*[\d.])", lambda m: re.sub(r"\s", "", m[0])),
+        (r"(?<=\d)\s*[<>]=?\s*[\w.{}]+\s*(?:\(?(?:OK|ok|safe)\)?)?$", ""),  # β = 3.27 > 3.0
         (r"\s*(?:[✓✔□∎]|\((?:ans|answer|approx|given|ok|OK|converged|rounded)\.?\))\s*$", ""),
     )
 ]
@@ -87,7 +88,11 @@ def without_unit(side: str, declared: Resolve) -> tuple[str, str]:
             r"\s*×\s*|\\,", "*", tail.removeprefix("(").removesuffix(")") if tail[0] == "(" else tail
         )
         words = re.findall(r"[^\W\d_]\w*", tail)
-        if re.match(r"[eE][-+]?\d", tail) or re.search(r"[^\W\d]\w*$", head) or all(map(declared, words)):
+        if (
+            re.match(r"[eE][-+]?\d", tail)
+            or re.search(r"(?<![\w.])[^\W\d]\w*$", head)
+            or all(map(declared, words))
+        ):
             continue
         if is_field_unit(unit):
             return head, unit

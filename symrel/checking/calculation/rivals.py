@@ -16,6 +16,7 @@ from symrel.model.problem import Problem
 from symrel.model.variables import Moments
 
 _FIRST_ORDER = ("mvfosm", "safety_factor", "rosenblueth", "hasofer_lind", "form")
+_SEARCHING = ("hasofer_lind", "rackwitz_fiessler", "form", "sorm")
 _COMPARED = ("beta", "Pf", "alpha", "x", "z", "u")
 _MOST_VARIABLES = 20  # past this, solving again would keep the marker waiting
 
@@ -24,7 +25,8 @@ def _sheet(problem: Problem, method: str, **options: Any) -> Sheet | None:
     if len(problem.names) > _MOST_VARIABLES:
         return None
     try:
-        return Sheet(solve(problem, method, digits=15, **options))
+        quick = {"search": "local"} if method in _SEARCHING else {}
+        return Sheet(solve(problem, method, digits=15, **options | quick))
     except SymrelError:
         return None
 

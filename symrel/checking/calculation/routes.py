@@ -34,11 +34,11 @@ def other_routes(script: Script, key: Leaf, known: Mapping[Leaf, float], *, wron
     yield from (route for route in routes if all(name == key or name in sheet for name in leaves(route)))
 
 
-def own_formulas(script: Script, key: Leaf) -> dict[Leaf, Expr]:
-    """The wrong formulas that the person wrote, for each step behind `key` that they would go into."""
+def own_formulas(script: Script, keys: list[Leaf]) -> dict[Leaf, Expr]:
+    """The wrong formulas that the person wrote, for each step behind `keys` that they would go into."""
     sheet, found = script.sheet, {}
     wrong = {name: entry.formula for name, entry in script.formulas.items() if entry.wrong and entry.formula}
-    for name in sheet.upstream([key, *last_cycle_as_result(script).values()]) if wrong else ():  # type: ignore[list-item]
+    for name in sheet.upstream(key for key in keys if key in sheet) if wrong else ():
         k = cycle_of(name)
         for mention in map(uncycled, (name, *sheet[name].aliases)):
             if mention in wrong and (k or (k is None and name not in sheet.unknowns)):

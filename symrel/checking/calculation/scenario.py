@@ -90,18 +90,22 @@ class Scenario:
     _values: dict[Leaf, float] = field(default_factory=dict, init=False)
 
     def __call__(self, key: Leaf) -> float:
-        if key not in self._values:
-            self._values[key] = math.nan  # ends a circle among the person's own formulas
-            self._values[key] = self._work_out(key)
-        return self._values[key]
+        if (value := self._values.get(key)) is None:
+            if self.formulas:
+                self._values[key] = math.nan  # ends a circle among the person's own formulas
+            value = self._values[key] = self._work_out(key)
+        return value
 
     def of(self, expr: Expr) -> float:
         return estimate(expr, self, self.figures)
 
     def _work_out(self, key: Leaf) -> float:
-        if key in self.formulas or key in self.fixed:
+        if self.formulas and key in self.formulas:
             self.used.add(key)
-            return self.of(self.formulas[key]) if key in self.formulas else self.fixed[key]
+            return self.of(self.formulas[key])
+        if (written := self.fixed.get(key)) is not None:
+            self.used.add(key)
+            return written
         node = self.sheet[key]
         if node.formula is None:
             value = self._found(key)
@@ -127,6 +131,14 @@ class Scenario:
             for name, value in zip(sheet.unknowns, _design_point(sheet, data), strict=True):
                 sheet[name].seen[data] = value
         return sheet[key].seen[data]
+
+    def implied(self, name: Leaf, later: Leaf) -> float:
+        """The value of one of its inputs that would make a step come out as it is fixed."""
+        formula, at = self.sheet[later].formula, self(name)
+        assert formula is not None
+        return zero_near(
+            lambda x: estimate(formula, lambda k: x if k == name else self(k)) - self.fixed[later], at
+        )
 
     def but(self, fixed: Mapping[Leaf, float]) -> Scenario:
         return replace(self, fixed={**self.fixed, **fixed})

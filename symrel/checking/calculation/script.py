@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
 
 from symrel.checking.calculation.figures import Figure
 from symrel.checking.calculation.scenario import Scenario
@@ -22,6 +25,7 @@ class Entry:
     value: float = 0
     figure: Figure | None = None  # None if the line gave only working
     formula: Expr | None = None
+    unrounded: float = math.nan  # what their calculator held, where that can be told
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,12 @@ class Finding:
     message: str = ""
     slip: str | None = None
     scale: float = 1  # of the person's G against the solution's
+    unrounded: float = math.nan  # the value that the figure was found to stand for
+    name: str = ""
+    expected: sp.Basic | None = None
+
+    def adding(self, sentence: str) -> Finding:
+        return replace(self, message=f"{self.message} {sentence}".strip())
 
     @property
     def passes(self) -> bool:
@@ -66,6 +76,15 @@ class Script:
 
     def scenario(self, *, wrong: bool, without: Leaf | None = None) -> Scenario:
         return Scenario(self.sheet, self.values(wrong=wrong, without=without))
+
+    def calculator(self, key: Leaf, value: float, figure: Figure | None) -> float:
+        """The digits behind a right value: from those behind the earlier ones if that fits, else the true."""
+        held = {k: e.unrounded for k, e in self.written.items() if k != key and not math.isnan(e.unrounded)}
+        worked = Scenario(self.sheet, held)(key) if key not in self.sheet.unknowns else math.nan
+        if figure and figure.value == value and figure.fits(worked):
+            return worked
+        true = self.sheet.true(key)
+        return true if not figure or figure.is_near(true) else value
 
     def record(self, key: Leaf, entry: Entry) -> None:
         self.written.pop(key, None)

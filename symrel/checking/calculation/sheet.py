@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
@@ -49,11 +49,11 @@ class Node:
         return self.step.role if self.step else "derived"
 
 
-def cycle_of(key: Expr) -> int | None:
+def cycle_of(key: Expr | None) -> int | None:
     return key.cycle if isinstance(key, Quantity) else None
 
 
-def kind_of(key: Expr) -> str:
+def kind_of(key: Expr | None) -> str:
     return key.kind if isinstance(key, Quantity) else ""
 
 
@@ -75,6 +75,7 @@ class Sheet:
         self._aliased: dict[Leaf, list[Leaf]] = {}
         self._exact: dict[Leaf, mp.mpf] = {}
         self._true: dict[Leaf, float] = {}
+        self._extended: set[int] = set()
         self._cones: dict[Leaf, frozenset[Leaf]] = {}
         self.run = run = run or solution
         for step in solution.steps:
@@ -95,18 +96,28 @@ class Sheet:
         return key in self.nodes or self._extend(key)
 
     def __getitem__(self, key: Leaf) -> Node:
-        if key not in self.nodes:
+        if (node := self.nodes.get(key)) is None:
             self._extend(key)
-        return self.nodes[key]
+        return node or self.nodes[key]
 
     def add(self, key: Leaf, formula: Expr, aliases: tuple[Quantity, ...] = ()) -> Leaf:
         if key not in self.nodes:
             self._enter(Node(key, formula, aliases=aliases))
         return key
 
+    def restart(self, formulas: Mapping[Quantity, Expr]) -> None:
+        """Change some formulas of the first cycle, and with them the true values of every cycle."""
+        for key, node in self.nodes.items():
+            if cycle_of(key) is not None:
+                self.nodes[key] = Node(key, formulas.get(key, node.formula), None, node.aliases)  # type: ignore[arg-type]
+                self._exact.pop(key, None)
+        self._true.clear()
+        self._cones.clear()
+
     def called(self, name: Leaf) -> list[Leaf]:
         """The quantities that go by a name, its owner first."""
-        if (k := cycle_of(name)) and k > self.last_cycle > 1:
+        if (k := cycle_of(name)) and k > self.last_cycle > 1 and k not in self._extended:
+            self._extended.add(k)
             for key in [
                 key for key in self.nodes if cycle_of(key) == self.last_cycle and isinstance(key, Quantity)
             ]:
@@ -164,7 +175,7 @@ class Sheet:
                 queue += new
 
     @cached_property
-    def unknowns(self) -> tuple[Leaf, ...]:
+    def unknowns(self) -> tuple[Quantity, ...]:
         """β and α, if they come from a search."""
         keys = (BETA, *(quantity("alpha", x) for x in self.names))
         return keys if all(key in self.nodes and self[key].role == "found" for key in keys) else ()

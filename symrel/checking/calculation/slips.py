@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
 from symrel.checking.calculation.cycles import last_cycle_as_result
-from symrel.checking.calculation.figures import Figure
+from symrel.checking.calculation.figures import Figure, as_float, round_to
+from symrel.checking.calculation.follow import figures_kept, with_rounding
 from symrel.checking.calculation.rivals import Rivals
 from symrel.checking.calculation.scenario import Scenario
 from symrel.checking.calculation.script import Script
@@ -35,6 +36,7 @@ from symrel.model.functions import spelled_out
 
 _DEEPEST = 14  # steps behind a line whose formulas are searched for a slip
 _MOST_CHANGES = 60  # of one rule
+_CLEAR_EFFECT = 10  # units of the last digit
 _LOOSEST = 0.05  # a number of one figure would match too much
 
 Change = dict[Leaf, Expr]
@@ -70,6 +72,13 @@ class Case:
             formula = self.script.sheet[key].formula
             if formula is not None and (not kinds or kind_of(key) in kinds):
                 yield from ({key: changed} for changed in edited(spelled_out(formula), edit))
+
+    def least_effect(self, change: Change) -> int:
+        """By how many units of the last digit a change must move the result, to be believed."""
+        sheet, near = self.script.sheet, {self.key, *self.script.sheet[self.key].inputs}
+        if not near.isdisjoint(change):
+            return 0
+        return 3 if any(name in change for key in near for name in sheet[key].inputs) else _CLEAR_EFFECT
 
     def value(self, expr: Expr) -> Expr:
         return Number(self.base.of(expr))
@@ -150,6 +159,17 @@ def _variances_subtracted(case: Case) -> Iterator[Change]:
     return case.edits(subtracted, "var", "sigma", "norm", "beta", "c")
 
 
+def dropped(expr: Expr) -> Iterator[Expr]:
+    """A product or a quotient with one constant left out."""
+    factors = parts("product", expr)
+    for i, factor in enumerate(factors if len(factors) > 1 else ()):
+        if isinstance(factor, Number | Name) or isinstance(_inside("neg", factor), Number):
+            sign = [-ONE] * bool(_inside("neg", factor))
+            yield product([*sign, *factors[:i], *factors[i + 1 :]])
+    if isinstance(expr, Op) and expr.name == "quotient" and isinstance(expr.args[1], Number):
+        yield expr.args[0]
+
+
 def _coefficient_dropped(case: Case) -> Iterator[Change]:
     slopes = [key for key in case.of_kind("a") if key.of != ("0",) and abs(case.base(key)) not in (0, 1)]
     yield from _all_or_one({key: case.value(call("sign", key)) for key in slopes if key != case.key})
@@ -159,15 +179,6 @@ def _coefficient_dropped(case: Case) -> Iterator[Change]:
         if any(_spread_of(base) != base for base in bases):
             yield total([_spread_of(base) ** 2 for base in bases] + rest)
             yield total([call("abs", base) * _spread_of(base) for base in bases] + rest)
-
-    def dropped(expr: Expr) -> Iterator[Expr]:
-        factors = parts("product", expr)
-        for i, factor in enumerate(factors if len(factors) > 1 else ()):
-            if isinstance(factor, Number | Name) or isinstance(_inside("neg", factor), Number):
-                sign = [-ONE] * bool(_inside("neg", factor))
-                yield product([*sign, *factors[:i], *factors[i + 1 :]])
-        if isinstance(expr, Op) and expr.name == "quotient" and isinstance(expr.args[1], Number):
-            yield expr.args[0]
 
     yield from case.edits(in_squares)
     yield from case.edits(dropped, weak=True)
@@ -346,6 +357,7 @@ SLIPS = (
     Slip("wrong-tail", "The other tail of the distribution was taken.", _wrong_tail, True),
     Slip("iso-alpha", "This is the ISO sign of α; here a load has a positive α.", _iso_alpha, True),
     Slip("sign", "The sign is reversed.", _sign_of_result, True),
+    SHORTCUT,
     Slip("stopped-early", "The iteration was stopped before it converged.", _stopped_early),
     Slip("stds-added", "Standard deviations were added; it is variances that add.", _stds_added, True),
     Slip("correlation-ignored", "The correlation was left out.", _correlation_ignored),
@@ -365,7 +377,6 @@ SLIPS = (
         "A variance was subtracted; variances add even in a difference.",
         _variances_subtracted,
     ),
-    SHORTCUT,
     Slip("log10-for-ln", "A logarithm to base 10 was used in place of the natural one.", _log10_for_ln, True),
     Slip("power-of-ten", "The digits are right but the power of ten is not.", _power_of_ten, True),
     Slip("other-method", "This is the value that another method gives.", _other_method),
@@ -376,26 +387,29 @@ SLIPS = (
 
 
 def find_slip(
-    script: Script, rivals: Rivals, key: Leaf, figure: Figure, slips: Iterable[Slip] = SLIPS
-) -> Slip | None:
-    """The slip that gives the figure: to its last digit if one does, else to within a unit of it."""
+    script: Script, rivals: Rivals, key: Leaf, figure: Figure, slips: Sequence[Slip] = SLIPS
+) -> tuple[Slip | None, float]:
+    """The slip that gives the figure, and the value in full: to the last digit, else to within a unit of it."""
     own = script.scenario(wrong=True, without=key)
-    direct = set(script.sheet.upstream([key], own.fixed)) & own.fixed.keys()
+    own(key)
     # A slip may also pass over a right line above it, as when σ is not taken from the variance.
-    further = replace(
-        own, fixed={k: v for k, v in own.fixed.items() if k not in direct or script.written[k].wrong}
-    )
-    bases = [own, further] if further.fixed != own.fixed else [own]
-    cases = [Case(script, rivals, key, base, figure.figures) for base in bases]
-    nearly = None
-    for slip in slips:
-        for case in cases:
-            for change in islice(filter(None, slip.changes(case)), _MOST_CHANGES):
+    further = {k: v for k, v in own.fixed.items() if k not in own.used or script.written[k].wrong}
+    held = {k: v if math.isnan(x := script.written[k].unrounded) else x for k, v in own.fixed.items()}
+    kept = figures_kept(script, figure)
+    rounded = with_rounding(own, key, lambda _, value: round_to(value, kept))
+    bases = [own, *[replace(own, fixed=further)] * (further != own.fixed)]
+    nearly: tuple[Slip | None, float] = (None, math.nan)
+    for group in (bases, [each for each in (replace(own, fixed=held), rounded) if each(key) != own(key)]):
+        cases = [Case(script, rivals, key, base, figure.figures) for base in group]
+        for slip, case in ((slip, case) for slip in slips for case in cases):
+            for rank, change in enumerate(islice(filter(None, slip.changes(case)), _MOST_CHANGES)):
                 value = replace(case.base, formulas=change)(key)
-                if abs(value - figure.value) <= _LOOSEST * abs(value) and not math.isclose(
-                    value, case.base(key)
-                ):
-                    if figure.fits(value):
-                        return slip
-                    nearly = nearly or (slip if figure.is_near(value) and figure.figures > 2 else None)
+                if abs(value - figure.value) > _LOOSEST * abs(value) or math.isclose(value, case.base(key)):
+                    continue
+                # Among the many small changes far back, one would fit any near miss by chance.
+                units = abs(value - case.base(key)) / (as_float(figure.unit) or math.ulp(value))
+                if figure.fits(value) and (not rank or units >= case.least_effect(change)):
+                    return slip, value
+                if not nearly[0] and group is bases and figure.is_near(value) and units >= _CLEAR_EFFECT:
+                    nearly = slip, math.nan
     return nearly

@@ -69,11 +69,11 @@ def judge_figure(script: Script, key: Leaf, figure: Figure) -> Finding | None:
     if not figure.exact and exact and kind_of(key) not in _UNITLESS:
         return None  # 0.000 is the true probability rounded, and says nothing about it
     if figure.is_exactly(exact, sheet.error(key)):
-        return Finding("correct", "Your start." if sheet[key].role == "start" else "")
+        return Finding("correct")
     if figure.is_within_a_unit(exact):
         own = script.scenario(wrong=False, without=key)
         if figure.fits(own(key)) and figure.figures < 13:
-            return followed(script, own)
+            return followed(script, own, key)
         return Finding("rounded", off_by_rounding(figure, true))
     in_doubles = figure.figures < 18 and (true or not exact)
     return follow(script, key, figure) if in_doubles else None

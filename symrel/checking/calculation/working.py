@@ -155,7 +155,10 @@ class Reading:
 def readings(side: Expr, meanings: Meanings, script: Script, doubts: Doubts) -> list[Reading]:
     """The ways to take a side's names. Names of one kind, such as the α's, are taken from one cycle."""
     options = {name: meanings(name) for name in leaves(side)}
-    if not all(options.values()):
+    held = {
+        name: [o for o in each if all(k in script.sheet for k in leaves(o))] for name, each in options.items()
+    }
+    if not all((options := held).values()):
         return []
     groups = {name: (kind_of(name), getattr(name, "mark", ""), cycle_of(name)) for name in options}
     sizes: dict[tuple, int] = {}
@@ -171,24 +174,22 @@ def readings(side: Expr, meanings: Meanings, script: Script, doubts: Doubts) -> 
 
 def agree(left: list[Reading], right: list[Reading] | Figure) -> bool:
     """Whether a link holds, given the rounding of the numbers on both sides."""
-    for with_doubt in (False, True):
-        for a in left:
-            reach = a.noise + (a.spread(generous=True) if with_doubt else 0)
-            if isinstance(right, Figure):
-                nearest = (min(max(right.value, value - reach), value + reach) for value in a.values)
-                if (
-                    any(right.is_near(x) or right.fits_roughly(x) for x in nearest if not math.isnan(x))
-                    if right.exact
-                    else any(
-                        abs(value) <= reach + as_float(right.unit) / 2 * (right.unit < 1)
-                        for value in a.values
-                    )
-                ):
-                    return True
-                continue
-            for b in right:
-                both = reach + b.noise + (b.spread(generous=True) if with_doubt else 0)
-                relative = max(100 * NOISE, a.script.rtol)
-                if any(abs(x - y) <= both + relative * abs(x) for x in a.values for y in b.values):
-                    return True
+    for with_doubt, a in product((False, True), left):
+        reach = a.noise + (a.spread(generous=True) if with_doubt else 0)
+        if isinstance(right, Figure):
+            if any(_reaches(value, reach, right) for value in a.values):
+                return True
+            continue
+        for b in right:
+            both = reach + b.noise + (b.spread(generous=True) if with_doubt else 0)
+            relative = max(100 * NOISE, a.script.rtol)
+            if any(abs(x - y) <= both + relative * abs(x) for x in a.values for y in b.values):
+                return True
     return False
+
+
+def _reaches(value: float, reach: float, figure: Figure) -> bool:
+    if not figure.exact:  # 0 is exact, and 0.00 a rounding
+        return abs(value) <= reach + as_float(figure.unit) / 2 * (figure.unit < 1)
+    nearest = value + math.copysign(min(reach, abs(figure.value - value)), figure.value - value)
+    return figure.is_near(nearest) or figure.fits_roughly(nearest)
