@@ -165,11 +165,13 @@ def _bound(work: Derivation, tally: Ranking, outcome: str) -> None:
     work.define(quantity("beta", *other.of), -call("Phi_inv", bound), exact=False)
     work.warnings.append(
         prose(
-            "None of the {} samples {}: counting shows only that {}, with 95% confidence. Draw more samples, "
-            "or use importance sampling.",
+            "None of the {} samples {}: counting shows only that {} is {} {}, with 95% confidence. "
+            "Draw more samples, or use importance sampling.",
             f"{tally.samples:,}",
             outcome,
-            call(">" if tally.failures else "<", PF, work[bound].result),
+            PF,
+            "above" if tally.failures else "below",
+            work[bound].result,
         )
     )
 

@@ -10,7 +10,6 @@ from flint import arb, ctx
 from symrel.errors import UndefinedError
 from symrel.model.evaluation import evaluate
 from symrel.model.expression import Expr, Leaf, Number, Op
-from symrel.model.special import ln_normal_cdf_ball
 from symrel.numerics.compiled import Code
 from symrel.numerics.proof.balls import ON_BALLS, middle
 
@@ -44,8 +43,6 @@ _OPERATIONS: dict[str, Curve] = {
     "select": _select,
     "seam": _select,
     "one_minus_exp": lambda x: -x.expm1(),
-    "ln_Phi": ln_normal_cdf_ball,
-    "ln_ln_Phi": lambda z: (-ln_normal_cdf_ball(z)).log(),
     "Phi_inv_exp": _normal_quantile_of_ln,
 }
 

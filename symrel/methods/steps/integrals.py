@@ -14,7 +14,19 @@ from symrel.errors import SolveError
 from symrel.methods.steps.calculus import linear_coefficients, tidy
 from symrel.methods.steps.linear import BETA, PF
 from symrel.model.evaluation import evaluate
-from symrel.model.expression import ZERO, Expr, Leaf, Name, Number, call, leaves, quantity, sqrt, substitute
+from symrel.model.expression import (
+    INFINITY,
+    ZERO,
+    Expr,
+    Leaf,
+    Name,
+    Number,
+    call,
+    leaves,
+    quantity,
+    sqrt,
+    substitute,
+)
 from symrel.model.problem import Problem
 from symrel.numerics.ball_program import working_digits
 from symrel.numerics.proof.balls import ON_BALLS, middle
@@ -137,7 +149,8 @@ def _explain(work: Derivation, plane: Plane, title: str) -> Expr | None:
         )
         return None
     outer, other = plane.variables[0]
-    at, chance, density = _point(work, outer), quantity("p", inner), quantity("f", outer)
+    at = _point(work, outer)
+    chance, density = call("at", quantity("p"), at), call("at", quantity("f", outer), at)
     if threshold is None:
         why = "Given {}, failure has the probability {}: that of the ranges of {}, between roots of {}, where {}."
         inserts = inner, G, call("<=", G, 0)
@@ -145,12 +158,12 @@ def _explain(work: Derivation, plane: Plane, title: str) -> Expr | None:
         limit = substitute(threshold.value, {outer: at})
         why = "Given {}, failure has the probability {} that {}."
         inserts = (call("<=" if threshold.fails_below else ">=", inner, limit),)  # type: ignore[assignment]
-        if threshold.fails_below and not plane.rho:
-            chance = quantity("F", inner)
+        below = call("at", quantity("F", inner), limit)
+        if not plane.rho:
+            chance = below if threshold.fails_below else 1 - below
     given = call("=", outer, at) if at != outer else outer
     why += " This is weighted with the density of {} and integrated."
-    shown = 1 - quantity("F", inner) if threshold and not (plane.rho or threshold.fails_below) else chance
-    work.section(title, prose(why, given, shown, *inserts, outer))
+    work.section(title, prose(why, given, chance, *inserts, outer))
     if threshold and plane.rho:
         z = quantity("z", inner), quantity("z", outer)
         work.state(z[0], variable.to_standard(inner, limit))
@@ -158,9 +171,11 @@ def _explain(work: Derivation, plane: Plane, title: str) -> Expr | None:
         gap = z[0] - plane.rho * z[1] if threshold.fails_below else plane.rho * z[1] - z[0]
         work.state(chance, call("Phi", gap / sqrt(1 - plane.rho**2)))
     elif threshold:
-        work.state(quantity("F", inner), variable.cdf_formula(inner, limit))
+        work.state(below, variable.cdf_formula(inner, limit))
     work.state(density, other.density_formula(outer, at))
-    return call("integral", shown * density, at, *other.support(outer))
+    if threshold and variable.support(inner) != (-INFINITY, INFINITY):
+        work.say(prose("Outside the range of {}, its CDF is 0 or 1.", inner))
+    return call("integral", chance * density, at, *other.support(outer))
 
 
 def _ranges(name: Leaf, intervals: Any) -> tuple[str | Expr, ...]:
@@ -198,7 +213,7 @@ def _show_integrand(work: Derivation, plane: Plane, value: mp.mpf, of_survival: 
                     *map(Number, (chance, density, chance * density)),
                 )
             )
-    header = at, "Failure region", "Its probability", quantity("f", outer), "Product"
+    header = at, "Failure region", "Its probability", call("at", quantity("f", outer), at), "Product"
     work.show(Table(header, tuple(rows), "The integrand where it matters most"))
 
 

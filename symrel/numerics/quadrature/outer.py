@@ -11,13 +11,16 @@ from symrel.errors import SolveError
 from symrel.numerics.proof.balls import ON_BALLS
 from symrel.numerics.quadrature.slices import Slices
 
+Cut = tuple[arb, arb]  # the values of z between which it lies
+_phi = ON_BALLS["phi"]
+_NEAR_A_HALF = 0.4937  # not a half, at which a symmetric problem would flicker
 _SCAN = 8  # slices to a unit of z
 _MOST_SLICES = 1500  # for each digit
 _UNSEEN = 1e-10  # a width in z in which a mere change of order isn't followed further
 
 
 class _Missed(Exception):
-    """The quadrature met a slice of another shape than its piece's, at the z that is the argument."""
+    """The quadrature met a slice of another shape than its piece's, at one of the z that are its arguments."""
 
 
 class OuterIntegral:
@@ -26,75 +29,77 @@ class OuterIntegral:
     def __init__(self, slices: Slices, digits: int, floor: arb) -> None:
         assert slices.outer is not None
         self._slices, self._digits, self._floor = slices, digits, floor
-        self._relative = (arb(10) ** -(digits + 1)).mid()
-        self._negligible = (self._relative * floor / 1000).mid()
         axis, steps = slices.outer, slices.outer.reach * _SCAN
-        self._kinks = [axis.to_standard(x).mid() for x in axis.kinks]
+        self._kinks = [(z, z) for z in (axis.to_standard(x).mid() for x in axis.kinks)]
+        even = [arb((k + 0.382) / _SCAN) for k in range(-steps - 1, steps + 1)]
         dips = (axis.to_standard(arb(x)).mid() for x, _ in slices.dips)
-        self._scan = {
-            *(arb((k + 0.382) / _SCAN) for k in range(-steps - 1, steps + 1)),
-            *filter(arb.is_finite, dips),
-        }
+        self._scan = {*even, *filter(arb.is_finite, dips)}
+        self._expect(sum(slices(z).probability * _phi(z) for z in even) / _SCAN / 4)
 
     def value(self) -> arb:
         for _ in range(50):
             scan = sorted(self._scan)
             cuts = [cut for a, b in pairwise(scan) for cut in self._cuts(a, b)]
-            pieces = pairwise(sorted({scan[0], scan[-1], *cuts, *self._kinks}))
-            total = arb(0)
+            cuts = sorted([(scan[0], scan[0]), (scan[-1], scan[-1]), *cuts, *self._kinks])
             try:
-                for a, b in sorted(pieces, key=self._weight, reverse=True):
-                    total += self._piece(a, b, total.mid())
-                return total.mid()
+                total = sum((self._piece(before, after) for before, after in pairwise(cuts)), arb(0)).mid()
             except _Missed as missed:
-                self._scan.add(missed.args[0])
+                self._scan.update(missed.args)
+                continue
+            if total >= self._least or self._least == self._floor:
+                return total
+            self._expect(total / 4)
         raise self._too_hard()
 
-    def _weight(self, piece: tuple[arb, arb]) -> arb:
-        """Roughly its share, so that the small pieces come last and needn't be right to all their digits."""
-        inside = (z for z in self._scan if piece[0] < z < piece[1])
-        return sum((self._slices(z).probability * ON_BALLS["phi"](z) for z in inside), arb(0)).mid()
+    def _expect(self, least: arb) -> None:
+        """The tolerance rests on a guess at the least that the result can be."""
+        self._least = max(least.mid(), self._floor)
+        self._tolerance = (self._least * arb(10) ** -(self._digits + 1)).mid()
+        self._negligible = (self._tolerance / 100).mid()
 
-    def _cuts(self, a: arb, b: arb) -> Iterator[arb]:
+    def _cuts(self, a: arb, b: arb) -> Iterator[Cut]:
+        """Each is narrowed until its exact place no longer matters."""
         pending = [(a, b)]
         while pending:
             a, b = pending.pop()
-            left, right, middle = self._slices(a), self._slices(b), ((a + b) / 2).mid()
-            if left.shape == right.shape and (left.order == right.order or b - a < _UNSEEN):
+            left, right, width = self._slices(a), self._slices(b), b - a
+            is_same = left.shape == right.shape
+            crosses = (left.probability > _NEAR_A_HALF) != (right.probability > _NEAR_A_HALF)
+            if is_same and not crosses and (left.order == right.order or width < _UNSEEN):
                 continue
             self._check_effort()
-            if self._is_negligible(middle, b - a):
-                yield from [middle] * (left.shape != right.shape)
+            middle = ((a + b) / 2).mid()
+            chances = sorted(self._slices(z).probability for z in (a, middle, b))
+            change = chances[-1] - chances[0]
+            if is_same and crosses and left.order == right.order and change < 0.1:
+                yield middle, middle  # the nodes crowd at a cut, and a steep rise needs them
+            elif width < (_UNSEEN if is_same else 1e-3) and change * width * _phi(middle) < self._negligible:
+                yield a, b
             else:
                 pending += [(a, middle), (middle, b)]
 
-    def _is_negligible(self, z: arb, width: arb) -> bool:
-        return width * ON_BALLS["phi"](z) < self._negligible
-
-    def _piece(self, a: arb, b: arb, so_far: arb, depth: int = 0) -> arb:
+    def _piece(self, start: Cut, end: Cut, depth: int = 0) -> arb:
+        a, b = (((low + high) / 2).mid() for low, high in (start, end))
         half, centre = (b - a) / 2, ((a + b) / 2).mid()
-        typical = self._slices(centre)
-        if b - a < self._negligible:
-            return arb(0)
+        shape = self._slices(centre).shape
         total = before = arb(0)
         for level in range(4 + math.ceil(math.log2(self._digits + 20))):
             added = arb(0)
             for gap, weight in _nodes(level, ctx.prec):
-                for z in {(a + half * gap).mid(), (b - half * gap).mid()} if gap < 1 else (centre,):
-                    if not self._is_negligible(z, half * gap):
+                for z in ((a + half * gap).mid(), (b - half * gap).mid()) if gap < 1 else (centre,):
+                    if (share := weight * half * _phi(z)) > self._negligible:
                         here = self._slices(z)
-                        if here.shape != typical.shape and not self._is_negligible(z, half * gap / 1000):
-                            raise _Missed(z if z not in self._scan else centre)
-                        added += weight * here.probability * ON_BALLS["phi"](z)
-            before, total = total, total / 2 + added * half / 2**level
-            if level >= 3 and abs(total - before).mid() < self._relative * max(
-                so_far, total.mid(), self._floor
-            ):
+                        if here.shape != shape and start[1] < z < end[0] and not {z, centre} <= self._scan:
+                            raise _Missed(z, centre)
+                        added += share * here.probability
+            before, total = total, total / 2 + added / 2**level
+            if level >= 3 and abs(total - before).mid() < self._tolerance:
                 return total
             self._check_effort()
         if depth > 8:
             raise self._too_hard()
-        return self._piece(a, centre, so_far, depth + 1) + self._piece(centre, b, so_far, depth + 1)
+        cut = centre, centre
+        return self._piece(start, cut, depth + 1) + self._piece(cut, end, depth + 1)
 
     def _check_effort(self) -> None:
         if len(self._slices) > _MOST_SLICES * (self._digits + 10):

@@ -19,7 +19,7 @@ from symrel.numerics.quadrature.outer import OuterIntegral
 from symrel.numerics.quadrature.slices import Event, Slices
 
 MOST_DECADES = 1000  # of the smallest probability that is looked for
-_DECADES = (8, 60, MOST_DECADES)
+_DECADES = (8, 40, 130, 400, MOST_DECADES)
 
 
 def survives(g: arb) -> bool:

@@ -21,7 +21,6 @@ from symrel.numerics.quadrature.atoms import atoms_of
 from symrel.numerics.quadrature.axis import Axis
 
 Event = Callable[[arb], bool]  # says whether a value of g counts
-_NEAR_A_HALF = 0.4937  # not a half, at which a symmetric problem would flicker
 _MOST_DIPS = 24  # of one part of g
 
 
@@ -88,8 +87,7 @@ class Slices:
         if not (probability := probability.mid()).is_finite():
             raise SolveError("A probability on the way could not be worked out. Use importance_sampling.")
         sides = tuple((atom, *(x > kink for kink in inner.kinks)) for x, atom in changes)
-        shape = holds[0], sides, probability > _NEAR_A_HALF
-        return Slice(probability, intervals, shape, tuple(atom for _, atom in marks))
+        return Slice(probability, intervals, (holds[0], sides), tuple(atom for _, atom in marks))
 
     def _below(self, x: arb, z: arb) -> arb:
         if self._rho == 0:
