@@ -233,11 +233,9 @@ def random_formula(chance, depth):
         return chance.choice(NAMES) if chance.random() < 0.6 else node(chance.choice(numbers))
     a, c, d = (random_formula(chance, depth - 1) for _ in range(3))
     test = call("or", call("not", call("<", Name("x"), 1)), call(">=", Name("R"), Name("S")))
-    return chance.choice(
-        [a + c, a - c, Op("sum", (a, c, -d)), a * c, Op("product", (a, c)), a / c, -a, a ** node(2)]
-        + [node(10) ** Name("x") * a, a * node(10) ** 2, Name("R") ** -Name("x"), call("sin", a)]
-        + [call("piecewise", a, test, c, Op("true"))]
-    )
+    arithmetic = [a + c, a - c, Op("sum", (a, c, -d)), a * c, Op("product", (a, c)), a / c, -a, a ** node(2)]
+    powers = [node(10) ** Name("x") * a, a * node(10) ** 2, Name("R") ** -Name("x")]
+    return chance.choice([*arithmetic, *powers, call("sin", a), call("piecewise", a, test, c, Op("true"))])
 
 
 def test_a_printed_formula_reads_back_as_the_same_expression():
@@ -262,12 +260,9 @@ def test_plain_arithmetic_means_what_it_means_in_python():
         assert float(read(text)) == pytest.approx(eval(text), rel=1e-9, abs=1e-9), text
 
 
-PIECES = [
-    *["R", "S", "x", "e", "E", "d", "∂", "2", "10", "0", "0.5", "1e3", "+", "-", "*", "/", "^", "**", "(", ")", "[", "]", "{", "}", "|", ",", ";", "=", "<", "_", "'", ".", "%", "°", "√", "²", "₁", "½", "×", "σ", "Φ", "pi", "&", "#", "$", "\\", "\\\\"],
-    *[r"min", r"ln", r"sin", r"diff", r"Piecewise", r"if", r"True", r"and", r"not", r"\frac", r"\sqrt", r"\left|", r"\right|", r"\begin{cases}", r"\end{cases}", r"\text{"],
-    " ",
-    "\n",
-]
+SIGNS = "R S x e E d ∂ 2 10 0 0.5 1e3 + - * / ^ ** ( ) [ ] { } | , ; = < _ ' . % ° √ ² ₁ ½ × σ Φ pi & # $"
+WORDS = r"min ln sin diff Piecewise if True and not \ \\ \frac \sqrt \left| \right| \begin{cases} \text{"
+PIECES = [*SIGNS.split(), *WORDS.split(), r"\end{cases}", " ", "\n"]
 
 
 def test_any_text_is_read_or_refused():

@@ -1,7 +1,9 @@
 """Past a limit comes a refusal that names it; well within one, large input works."""
 
+import re
 import zipfile
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 import sympy as sp
@@ -63,6 +65,10 @@ def test_constants_past_a_limit(constants):
         Problem("x", X, constants=constants)
 
 
+def test_a_long_gap_is_one_space():
+    assert Problem("x" + " " * 49_000 + "- 1", X).g == sp.Symbol("x") - 1
+
+
 def test_the_number_of_variables():
     variables = {f"x{i}": X["x"] for i in range(limits.MOST_VARIABLES)}
     assert len(Problem(" + ".join(variables), variables).names) == limits.MOST_VARIABLES
@@ -85,9 +91,12 @@ def test_the_deepest_formula_allowed_can_be_solved():
         ("a.toml", "[constants]\nk = " + "9" * 10_000),
         ("a.csv", "name,mean,std\n" + "x,1,1\n" * (limits.MOST_ROWS + 1)),
         ("a.csv", "name,mean,std\nx,1e999999999,1"),
-        ("a.csv", "name,mean,std" + ",x" * 1_000_000),
+        ("a.csv", "name,mean,std" + ",x" * 500_000),
+        ("a.csv", "name,mean,std" + ",x" * limits.MOST_COLUMNS),
+        ("a.toml", "a." * 10_000 + "a = 1"),
+        ("a.toml", "x = {" + "\n" * 1_000_000),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_a_file_past_a_limit(tmp_path, name, text):
     (tmp_path / name).write_text(text)
@@ -100,3 +109,9 @@ def test_a_workbook_that_unpacks_too_large(tmp_path):
         archive.writestr("xl/sharedStrings.xml", bytes(limits.MOST_UNPACKED_BYTES + 1))
     with pytest.raises(InputError, match="limit"):
         sr.load(tmp_path / "a.xlsx", g="x")
+
+
+def test_the_manual_states_every_limit():
+    page = (Path(__file__).parents[1] / "docs" / "limits.md").read_text("utf-8")
+    stated = [int(figure.replace(",", "")) for figure in re.findall(r"\| ([0-9,]+) \|", page)]
+    assert sorted(stated) == sorted(value for name, value in vars(limits).items() if name.isupper())

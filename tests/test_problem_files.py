@@ -74,11 +74,24 @@ def test_encodings_and_line_endings(load, encoding, newline):
 
 @pytest.mark.parametrize(
     ("text", "encoding"),
-    [("σ_g = 5; β = 2", "cp1253"), ("Αντοχή δοκού", "cp1253"), ("Прочность балки", "cp1251")],
+    [
+        ("σ_g = 5; β = 2", "cp1253"),
+        ("Αντοχή δοκού", "cp1253"),
+        ("Прочность балки", "cp1251"),
+        ("梁的抗力 σ", "gbk"),
+        ("はりの強度 σ", "cp932"),
+        ("보의 저항", "cp949"),
+        ("20 °C ± 5 µm² ½", "cp1252"),
+    ],
 )
 def test_other_code_pages(tmp_path, text, encoding):
     (tmp_path / "work.txt").write_bytes(text.encode(encoding))
     assert files.read_text(tmp_path / "work.txt") == text
+
+
+def test_a_stray_byte_in_utf_8(tmp_path):
+    (tmp_path / "work.txt").write_bytes("σ = 2 β ".encode() + "é".encode("cp1252"))
+    assert files.read_text(tmp_path / "work.txt") == "σ = 2 β é"
 
 
 def test_a_code_page_can_be_named(tmp_path):
@@ -105,6 +118,7 @@ def test_a_code_page_can_be_named(tmp_path):
         ('"gumbel"', '" Extreme Type I "'),
         ('"lognormal"', "LN"),
         ("std", "σ"),
+        (CLEAN, f"```toml\n{CLEAN}```"),
         ("dist", "Distribution"),
         ("title =", "Title\u00a0="),
         ("[variables]", "[Variables]"),

@@ -63,6 +63,7 @@ def load(tmp_path):
         CLEAN.replace(HEADER, "Variable,Type,μ,Std. dev.,V,Units"),
         CLEAN.replace(HEADER, 'Random variable,Dist.,Mean value (μ),"Standard deviation, σ",C.o.V. [-],Unit'),
         CLEAN.replace("name", ""),
+        CLEAN.replace("1200.5", "１２００．５") + "Total,,1302.5,20,,",
         CLEAN.replace("unit", "unit,Model,Code,Year").replace("20,,kN", "20,,kN,plastic,EC3,2019"),
         CLEAN.replace("unit", "unit,Notes").replace("20,,kN", '20,,kN,"tests, 2019"'),
         "Beam B1, mean values\n\n,,,\n"

@@ -12,6 +12,7 @@ from symrel.model.numbers import read_value
 from symrel.model.units import is_field_unit
 
 _BLANKS = ("", "-", "--", "–", "—", "−", "n/a", "na", "n.a.", "none", "null")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _NUMBER = re.compile(
     r"(?P<sign>[-+−–]?)\s*(?P<digits>[0-9]{1,3}(?:[\s'’][0-9]{3})+(?:[.,][0-9]+)?|[.,]?[0-9][0-9.,]*)"
     r"(?P<scale>[eE][-+−]?[0-9]+|\s*[×x*·]\s*10(?:\^\s*[({]?[-+−]?[0-9]+[)}]?|[⁻⁰¹²³⁴-⁹]+)|/[1-9][0-9]*)?"
@@ -37,7 +38,8 @@ def cell(text: str) -> Cell:
     if not text:
         return Cell("")
     if not text.isascii():
-        text = "".join(c for c in text if unicodedata.category(c) != "Cf")
+        text = "".join(c for c in unicodedata.normalize("NFC", text) if unicodedata.category(c) != "Cf")
+        text = text.translate(_FULL_WIDTH)
     text = " ".join(text.split())
     return Cell(re.sub(r"""^(?:'(?=[-+0-9])(.*)|=?"([^"]*)")$""", r"\1\2", text).strip())
 

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Container, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from symrel.errors import InputError
 from symrel.files.cells import Cell
 from symrel.files.terms import TEXTS, field_named, nearest_field, words_of
+from symrel.model.limits import MOST_COLUMNS
 from symrel.model.units import is_field_unit
 
 Rows = Sequence[Sequence[Cell]]
@@ -43,7 +45,10 @@ def cell_name(row: int, place: int) -> str:
 def find_header(rows: Rows) -> tuple[int, int]:
     """How many different columns the best row names, and its place."""
     filled = [number for number, row in enumerate(rows) if any(each.text for each in row)][:_HEADER_WITHIN]
-    counts = {number: len({_meaning(each.text)[0] for each in rows[number]} - {None}) for number in filled}
+    counts = {
+        number: len({_meaning(each.text)[0] for each in rows[number][:MOST_COLUMNS]} - {None})
+        for number in filled
+    }
     best = max(counts, key=counts.__getitem__, default=0)
     return counts.get(best, 0), best
 
@@ -85,6 +90,7 @@ def read_header(headers: list[str], row: int, numeric: Container[int]) -> dict[s
     return columns
 
 
+@lru_cache(maxsize=1024)
 def _meaning(header: str) -> tuple[str | None, str]:
     if not 0 < len(header) < 80:
         return None, ""

@@ -12,7 +12,7 @@ from symrel.files.cells import Cell, Numbers, cell
 from symrel.files.columns import Column, Rows, cell_name, find_header, read_header
 from symrel.files.row import Row
 from symrel.files.terms import TEXTS
-from symrel.model.limits import MOST_CELLS, MOST_ROWS, MOST_VARIABLES, check_count
+from symrel.model.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, MOST_VARIABLES, check_count
 from symrel.model.units import is_field_unit
 
 FEWEST_HEADERS = 2
@@ -38,6 +38,7 @@ def read_table(rows: Rows, delimiter: str = "") -> dict[str, Any]:
         )
     headers = [each.text for each in rows[top]]
     width = max(place for place, header in enumerate(headers) if header) + 1
+    check_count(width, MOST_COLUMNS, "The table", "columns")
     body = {n: row for n, row in enumerate(rows) if n > top and _holds_data(row[:width], headers)}
     if top + 1 < len(rows) and _holds_units(rows[top + 1]):
         notes = (each.text.strip("()[]") for each in rows[top + 1])
@@ -70,12 +71,13 @@ def _rows(text: str, delimiter: str) -> list[list[Cell]]:
 
 
 def _holds_data(row: Sequence[Cell], headers: list[str]) -> bool:
-    """Not an empty row, a comment, a heading or footnote in one cell, a rule, or the header again."""
+    """Not an empty row, a comment, a heading or footnote in one cell, a rule, a total, or the header again."""
     texts = [each.text or each.fault for each in row if not each.is_blank]
     if len(texts) < 2:
-        return any(map(_UNSPLIT.match, texts))
+        return any(_UNSPLIT.match(text[:200]) for text in texts)
     is_rule = not "".join(texts).strip("-=:")
-    return not is_rule and texts[0][0] != "#" and texts != [header for header in headers if header]
+    is_remark = texts[0][0] == "#" or (texts[0].casefold() == "total" and bool(_NUMERIC.match(texts[1])))
+    return not is_rule and not is_remark and texts != [header for header in headers if header]
 
 
 def _holds_units(row: Sequence[Cell]) -> bool:

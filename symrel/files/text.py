@@ -16,6 +16,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_STRAY = re.compile("[\udc80-\udcff]")  # a byte that isn't UTF-8, as where a line was pasted in
+# East Asian text is pairs of bytes that are signs, not letters, in the other code pages.
+_NOT_LETTERS = re.compile(rb"[\x81-\x83\xa1-\xa9\xb4-\xbf][\x80-\xff]|\x83[\x40-\x7e]\x83")
+_DOUBLE_BYTE = {"cp932": "[ぁ-ヶα-ω]", "euc_kr": r"(?s)^(?!.*[一-鿿]).*[가-힣]", "gb2312": "[一-鿿α-ω]"}
 # Western text has no word made only of accented letters, and no ì, ó or â on its own; in Greek's code page
 # those are μ, σ and β.
 _OTHER_ALPHABET = re.compile(rb"[\xc0-\xff]{4}")
@@ -56,13 +60,16 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
 def decoded(data: bytes, encoding: str | None = None) -> str:
     chosen = encoding or _encoding_of(data)
     try:
-        text = data.decode(chosen)
+        text = data.decode(chosen, "surrogateescape" if chosen == "utf-8" else "strict")
     except LookupError:
         raise InputError(f"There is no encoding called '{encoding}'. Try cp1250 or cp1252.") from None
     except UnicodeError:
-        raise InputError(f"The text is not valid {chosen}. Save the file as UTF-8.") from None
+        raise InputError(
+            f"The text is not valid {chosen}. Save it as UTF-8, or give its encoding=."
+        ) from None
     if "\0" in text or data.startswith((b"PK\3\4", b"%PDF")):
         raise InputError("This is not a text file. Save it as plain text, in UTF-8.")
+    text = _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
     text = re.sub("\r\r?\n|\r", "\n", text.replace("\ufeff", "")).rstrip("\x1a")
     return unicodedata.normalize("NFC", text)
 
@@ -73,10 +80,14 @@ def _encoding_of(data: bytes) -> str:
             return encoding
     if data.count(0) > len(data) // 4:
         return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeError:
-        if _OTHER_ALPHABET.search(data):
-            return "cp1253" if _GREEK_ACCENT.search(data) else "cp1251"
-        return "cp1253" if _GREEK_SYMBOL.search(data) else "cp1252"
-    return "utf-8"
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if 2 * strays <= len(text) - len(text.encode("ascii", "ignore")):
+        return "utf-8"
+    for encoding, alphabet in _DOUBLE_BYTE.items():
+        text = data.decode(encoding, "replace")
+        if re.search(alphabet, text) and "\ufffd" not in text and _NOT_LETTERS.search(data):
+            return encoding
+    if _OTHER_ALPHABET.search(data):
+        return "cp1253" if _GREEK_ACCENT.search(data) else "cp1251"
+    return "cp1253" if _GREEK_SYMBOL.search(data) else "cp1252"

@@ -7,12 +7,12 @@ from typing import Any
 from symrel.errors import InputError
 from symrel.model.formula.numerals import DECIMAL, numeral
 from symrel.model.formula.source import is_command
-from symrel.model.limits import MOST_BRACKETS
+from symrel.model.limits import MOST_BRACKETS, MOST_FILE_TOKENS, check_count
 
-_STRING = r"""\"\"\"(?:[^\\]|\\.)*?\"{3,5}|'''.*?'{3,5}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'"""
+_STRING = r"""\"\"\"(?:[^\\]|\\.)*?\"{3,5}|'''.*?'{3,5}|"(?:[^"\\\n]++|\\.)*+"|'[^'\n]*'"""
 _TOKEN = re.compile(
     rf"(?P<string>{_STRING})|(?P<curly>[“„”][^“”\"\n]*[“”\"]|‘[^‘\n]*?’(?=\s*(?:[,}}\]#=]|$)))"
-    r"|(?P<comment>#[^\n]*)|(?P<space>[^\S\n]+|\u200b)|(?P<mark>[\n=,.\[\]{}])|",
+    r"|(?P<comment>(?:#|^```)[^\n]*)|(?P<space>[^\S\n]+|\u200b)|(?P<mark>[\n=,.\[\]{}])|",
     re.DOTALL | re.MULTILINE,
 )
 _BARE_KEY = re.compile(r"[^\s=,.\[\]{}#\"]+|.", re.DOTALL)
@@ -62,7 +62,7 @@ def _mended(text: str) -> str:
     """Quotes bare words and numbers like .15, keeps LaTeX's backslashes, and joins a broken inline table."""
     pieces: list[str] = []
     brackets: list[str] = []
-    position, held_lines, wants_value = 0, 0, False
+    position, held_lines, dots, wants_value = 0, 0, 0, False
     while position < len(text):
         token = _TOKEN.match(text, position)
         assert token
@@ -97,14 +97,17 @@ def _mended(text: str) -> str:
             piece, held_lines, wants_value = "\n" * (1 + held_lines), 0, False
         elif piece in "=,":
             wants_value = piece == "=" or inside == "["
+        dots = 0 if piece in ("=", "\n") else dots + (piece == ".")
+        check_count(dots, MOST_BRACKETS, "A key", "dots or more")
         pieces.append(piece)
+        check_count(len(pieces), MOST_FILE_TOKENS, "The file", "keys, values and signs or more")
         position = end
     return "".join(pieces)
 
 
 def _closes_later(text: str, position: int) -> bool:
-    brace = re.compile("[{}]").search(text, position, position + 2000)
-    return brace is not None and brace[0] == "}"
+    closing = text.find("}", position, position + 2000)
+    return closing >= 0 and "{" not in text[position:closing]
 
 
 def _kept_backslash(escape: re.Match[str]) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 from symrel.errors import InputError
 from symrel.model.definition import Definition
 from symrel.model.expression import Expr, Leaf, Name, leaves, substitute
+from symrel.model.formula import FormulaError
 from symrel.model.formula.numerals import DECIMAL
 from symrel.model.formula.reader import formula_reader
 from symrel.model.formula.size import Size, check_size
@@ -60,7 +61,7 @@ def _read(name: Name, value: Any, names: Collection[Name], reader: _Reader) -> t
         formula = signed(reader()(value))
     except InputError as error:
         hint = ""
-        if measure and getattr(error, "unknown", ""):
+        if measure and isinstance(error, FormulaError) and error.unknown:
             if measure["label"] and not re.search("[+]| - ", measure["label"]):
                 return read_value(measure["number"], what), measure["label"].strip()
             hint = f'\nFor a unit, write "{measure["number"]} [{measure["unit"]}]".' * bool(measure["unit"])
@@ -93,7 +94,7 @@ def in_order(constants: Mapping[Name, Definition]) -> list[Definition]:
         name: [leaf for leaf in leaves(each.formula) if leaf in formulas] for name, each in formulas.items()
     }
     try:
-        order = list(TopologicalSorter(uses).static_order())  # type: ignore[arg-type]
+        order = list(TopologicalSorter(uses).static_order())
     except CycleError as error:
         cycle = " → ".join(map(str, reversed(error.args[1])))
         raise InputError(f"The constants form a cycle: {cycle}. Give one of them a value.") from None
@@ -108,7 +109,8 @@ def check_sizes(constants: Iterable[Definition], g: Expr) -> None:
             sizes[each.name] = check_size(each.formula, {} if each.given else sizes, defined=True)
         except InputError as error:
             raise InputError(f"The constant {each.name} can't be used. {error}") from None
-    check_size(g, sizes, defined=True)
+    if not sizes.keys().isdisjoint(leaves(g)):  # on its own, g was checked as it was read
+        check_size(g, sizes, defined=True)
 
 
 def split(

@@ -2,7 +2,8 @@
 
 import reprlib
 from collections.abc import Mapping, Sequence
-from operator import mul
+from itertools import compress
+from operator import mul, not_
 from typing import Any, TypeAlias
 
 import mpmath as mp
@@ -145,23 +146,28 @@ def _check_diagonal(x: Name, value: Expr, kind: str, variable: Variable) -> None
 
 
 def _check_matrix(rhos: Pairs, kind: str, names: list[Name]) -> None:
-    open_names = {x for pair, rho in rhos.items() if leaves(rho) for x in pair}
+    """Floats settle what is clearly possible; what is close is worked out again to many digits."""
+    is_open = [not isinstance(rho, Number) and bool(leaves(rho)) for rho in rhos.values()]
+    open_names = {x for pair in compress(rhos, is_open) for x in pair}
+    involved = {x.text for pair in rhos for x in pair}
+    names = [x for x in names if x.text in involved and x not in open_names]
+    places = {x.text: place for place, x in enumerate(names)}
+    lower: list[list[Expr]] = [[ZERO] * place for place in range(len(names))]
     with mp.workdps(60):
-        values = {pair: evaluate(rho, {}) for pair, rho in rhos.items() if not leaves(rho)}
-        for (x, y), rho in values.items():
-            if abs(rho) >= 1 - mp.mpf("1e-50"):
-                raise InputError(_out_of_range(x, y, rho, kind))
-        values = {pair: rho for pair, rho in values.items() if open_names.isdisjoint(pair)}
-        involved = {x for pair in values for x in pair}
-        names = [x for x in names if x in involved]
-        if len(values) < 2 or _clearly_definite(values, names):
-            return
-        failed = (
-            _first_small_pivot(values, names, mp.mpf("1e-40")) if len(names) < _LARGE_MATRIX else names[-1]
-        )
-    if failed is not None:
-        group = names[: names.index(failed) + 1]
-        listed = ", ".join(map(str, group if len(group) < 9 else [*group[:3], "...", failed]))
+        for (x, y), rho in compress(rhos.items(), map(not_, is_open)):
+            if abs(_rough(rho)) > 1 - _CLEAR_PIVOT and abs(evaluate(rho, {})) >= 1 - mp.mpf("1e-50"):
+                raise InputError(_out_of_range(x, y, evaluate(rho, {}), kind))
+            if x.text in places and y.text in places:
+                lower[places[y.text]][places[x.text]] = rho
+        if len(names) < _LARGE_MATRIX:
+            size = _definite_size([list(map(_rough, row)) for row in lower], _CLEAR_PIVOT)
+            if size < len(names):
+                size = _definite_size([[evaluate(rho, {}) for rho in row] for row in lower], mp.mpf("1e-40"))
+        else:
+            size = len(names) - (_least_eigenvalue(lower) < _FLOAT_NOISE)
+    if size < len(names):
+        group = names[: size + 1]
+        listed = ", ".join(map(str, group if len(group) < 9 else [*group[:3], "...", group[-1]]))
         raise InputError(
             f"The {kind} matrix is not positive definite: no variables {listed} can have all these "
             f"{kind}s at once. Check their signs and sizes; a pair that is left out counts as 0."
@@ -178,28 +184,30 @@ def _out_of_range(x: Name, y: Name, rho: mp.mpf, kind: str) -> str:
     )
 
 
-def _clearly_definite(values: Mapping[tuple[Name, Name], Any], names: list[Name]) -> bool:
-    floats = {pair: float(rho) for pair, rho in values.items()}
-    if len(names) < _LARGE_MATRIX:
-        return _first_small_pivot(floats, names, _CLEAR_PIVOT) is None
+def _rough(rho: Expr) -> float:
+    if isinstance(rho, Number) and rho.is_exact and abs(rho.value.numerator) <= rho.value.denominator:
+        return rho.value.numerator / rho.value.denominator
+    return float(evaluate(rho, {}))
+
+
+def _least_eigenvalue(lower: list[list[Expr]]) -> float:
     import numpy as np
 
-    places = {name: place for place, name in enumerate(names)}
-    matrix = np.eye(len(names))
-    for (x, y), rho in floats.items():
-        matrix[places[y], places[x]] = rho
-    return bool(np.linalg.eigvalsh(matrix)[0] > _FLOAT_NOISE)
+    matrix = np.eye(len(lower))
+    for place, row in enumerate(lower):
+        matrix[place, :place] = [0 if rho is ZERO else _rough(rho) for rho in row]
+    return float(np.linalg.eigvalsh(matrix)[0])
 
 
-def _first_small_pivot(values: Mapping[tuple[Name, Name], Any], names: list[Name], least: Any) -> Name | None:
-    """Where Cholesky's factorisation breaks down, in the arithmetic of the values."""
+def _definite_size(lower: list[list[Any]], least: Any) -> int:
+    """How many rows Cholesky's factorisation gets through, in the arithmetic of the values."""
     rows: list[list[Any]] = []
-    for y in names:
+    for entries in lower:
         row: list[Any] = []
-        for x, above in zip(names, rows, strict=False):
-            row.append((values.get((x, y), 0) - sum(map(mul, row, above))) / above[-1])
+        for entry, above in zip(entries, rows, strict=True):
+            row.append((entry - sum(map(mul, row, above))) / above[-1])
         pivot = 1 - sum(map(mul, row, row))
         if pivot <= least:
-            return y
+            break
         rows.append([*row, pivot**0.5])
-    return None
+    return len(rows)

@@ -34,7 +34,7 @@ def converted(
     g: Expr, unit: str, labels: Mapping[Leaf, str], constants: list[Definition]
 ) -> tuple[Expr, list[Definition], tuple[Definition, ...], list[str]]:
     """g in its stated unit, the constants' formulas made consistent, the factors used, and any caveats."""
-    needed = _needed(g, constants)
+    needed = _needed(g, constants) if unit else set()
     labels = {name: label for name, label in labels.items() if name in needed}
     if not any(labels.values()):
         return g, constants, (), []
@@ -146,7 +146,7 @@ class _Converter:
             return Op(expr.name, tuple(self.argument(arg, expr.name) for arg in expr.args)), _PLAIN
         args, units = zip(*map(self.measured, expr.args), strict=True)
         unit = units[0] / units[1] if expr.name == "quotient" else math.prod(units, start=_PLAIN)
-        unit **= {"sqrt": Fraction(1, 2), "sign": 0}.get(expr.name, 1)
+        unit **= {"sqrt": Fraction(1, 2), "sign": Fraction(0)}.get(expr.name, Fraction(1))
         return Op(expr.name, args), unit
 
     def argument(self, expr: Expr, function: str) -> Expr:

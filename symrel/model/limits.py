@@ -3,6 +3,7 @@
 from symrel.errors import InputError
 
 MOST_CHARACTERS = 50_000  # of a formula
+MOST_TOKENS = 10_000  # names, numbers and signs of a formula
 MOST_BRACKETS = 40  # open at once
 MOST_LEVELS = 100  # of operations within operations
 MOST_PARTS = 100_000  # of g, once its named formulas are written in
@@ -16,10 +17,12 @@ MOST_VARIABLES = 1_000
 MOST_CONSTANTS = 2_000
 MOST_DIGITS = 10_000  # of a result
 MOST_SAMPLES = 10**10
-MOST_BYTES = 5_000_000  # of a file
-MOST_UNPACKED_BYTES = 50_000_000  # of a workbook, which is a zip archive
+MOST_BYTES = 2_000_000  # of a file
+MOST_FILE_TOKENS = 100_000  # keys, values and signs of a problem file
+MOST_UNPACKED_BYTES = 20_000_000  # of a workbook, which is a zip archive
 MOST_ROWS = 10_000  # of a table
-MOST_CELLS = 200_000  # of a table, or of all the sheets of a workbook
+MOST_COLUMNS = 200
+MOST_CELLS = 100_000  # of a table, or of all the sheets of a workbook
 
 
 def check_count(count: int, limit: int, subject: str, things: str) -> None:

@@ -94,6 +94,4 @@ def _rational(value: Fraction) -> Expr:
 def _typed(text: str) -> Expr:
     if DECIMAL.fullmatch(text):
         return numeral(text)
-    formula = signed(read_formula(text, ()))
-    check_size(formula, defined=True)
-    return formula
+    return signed(read_formula(text, ()))

@@ -25,7 +25,7 @@ from symrel.model.definition import Definition, exact_values_of, numbers_of
 from symrel.model.dimensions import converted, inspected
 from symrel.model.display import Presented
 from symrel.model.exact import symbol_of, to_sympy
-from symrel.model.expression import ZERO, Expr, Leaf, Name, Quantity, leaves, quantity, substitute
+from symrel.model.expression import ZERO, Expr, Leaf, Name, Number, Quantity, leaves, quantity, substitute
 from symrel.model.formula import write_formula
 from symrel.model.formula.printer import same_formula
 from symrel.model.formula.reader import named_lines
@@ -267,9 +267,7 @@ class Problem(Presented):
         if certain := [_mean_of(x, each) for x, each in declared.items() if x not in random]:
             constants = certain + constants
             check_sizes(constants, self.written)
-        g, conversions, caveats = self.written, (), []
-        if self.unit:
-            g, constants, conversions, caveats = converted(g, self.unit, self._labels(), constants)
+        g, constants, conversions, caveats = converted(self.written, self.unit, self._labels(), constants)
         fixed, formulas = split(constants, random)
         if formulas:
             g = substitute(g, written_out(formulas))
@@ -305,7 +303,7 @@ class Problem(Presented):
             raise InputError(f"The variable {x} can't take these constants. {error}") from None
 
     def _put_in(self, formula: Expr, values: Mapping[Leaf, Expr], what: str) -> Expr:
-        used = leaves(formula)
+        used = () if isinstance(formula, Number) else leaves(formula)
         for name in used:
             if name in self._declared or (name in self._constants and name not in values):
                 raise InputError(f"{what} holds {name}, which is random. Give the parameter another name.")

@@ -13,6 +13,7 @@ from symrel.model.formula.scanner import Scanner
 from symrel.model.formula.size import check_size
 from symrel.model.formula.source import Source
 from symrel.model.formula.words import WORD, Resolve, resolver, spell
+from symrel.model.limits import MOST_CHARACTERS, check_count
 
 _LABEL = re.compile(rf"\s*({WORD.pattern})\s*(?:[(\[][^()=]*[)\]])?\s*&?\s*:?=(?!=)")
 _AGAINST_ZERO = re.compile(r"(<=?|>=?|==?)\s*0(?:\.0*)?$")
@@ -78,6 +79,7 @@ def named_lines(text: str) -> tuple[str, dict[str, str]]:
     >>> named_lines("M = w*L^2/8 \\n g = R - M")
     ('R - M', {'M': 'w*L^2/8'})
     """
+    check_count(len(text), MOST_CHARACTERS, "The formula", "characters")
     first, *rest = _NAMED_LINE.split(text)
     names = rest[::2]
     if len(names) < 2 or Source(first).plain.strip():
@@ -111,5 +113,5 @@ def _read(scanner: Scanner, start: int, end: int) -> Expr:
             tree.children[1],
         )
     formula = builder.value(tree)
-    check_size(formula)
+    check_size(formula, defined=scanner.strict)
     return formula

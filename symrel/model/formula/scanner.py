@@ -11,6 +11,7 @@ from symrel.model.formula.numerals import numeral, percentage
 from symrel.model.formula.source import BAR_CLOSE, BAR_OPEN, GREEK, THIN, Source
 from symrel.model.formula.vocabulary import CONSTANTS, INVERSES, KEYWORDS, OFFERED, TRUTHS, function_named
 from symrel.model.formula.words import TAIL, WORD, Resolve, spell, splits
+from symrel.model.limits import MOST_TOKENS
 
 EULER = Op("e")  # stands only as the base of a power, which becomes exp
 _CLOSERS = {"(": ")", "[": "]", "{": "}", BAR_OPEN: BAR_CLOSE, "|": "|", "\\cases": "\\end"}
@@ -87,6 +88,10 @@ class Scanner:
     def emit(self, kind: str, value: Any, start: int, *, joined: bool = False) -> None:
         if self.line_ended and self.last in _OPERAND_ENDS and kind in _OPERAND_STARTS:
             self.source.fail("An operator is missing between these two lines.", start)
+        if len(self.tokens) == MOST_TOKENS:
+            self.source.fail(
+                f"The formula is past the limit of {MOST_TOKENS:,} names, numbers and signs.", start
+            )
         self.line_ended = False
         self.tokens.append(Token(kind, value, start, joined))
 

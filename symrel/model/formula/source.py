@@ -64,6 +64,7 @@ _PIECE = re.compile(
     |(?P<other>[A-Za-z0-9 ()+*/_.,-]+|.)""",
     re.VERBOSE | re.DOTALL,
 )
+_GAP = re.compile(r"\s\s+")
 _ESCAPES = {"\a": "a", "\b": "b", "\f": "f", "\v": "v", "\t": "t", "\r": "r", "\n": "n"}
 # What Python or TOML makes of \beta, \frac, \times, \rho and their like in an ordinary string.
 _LOST_BACKSLASH = re.compile(
@@ -92,8 +93,12 @@ class Source:
                 lost.start(),
             )
         pieces = list(self._pieces(0, len(typed)))
-        self.plain = "".join(text for text, _ in pieces)
-        self._places = [place for text, start in pieces for place in _places(text, start, typed)]
+        plain = "".join(text for text, _ in pieces)
+        places = [place for text, start in pieces for place in _places(text, start, typed)]
+        # A long gap would make every pattern that allows spaces slow.
+        spare = {index for gap in _GAP.finditer(plain) for index in range(gap.start() + 1, gap.end())}
+        self.plain = _GAP.sub(lambda gap: "\n" if "\n" in gap[0] else " ", plain)
+        self._places = [place for index, place in enumerate(places) if index not in spare]
         self._check_brackets()
 
     def fail(self, reason: str, position: int, unknown: str = "") -> NoReturn:
