@@ -71,7 +71,7 @@ def _rows(text: str, delimiter: str) -> list[list[Cell]]:
 
 
 def _holds_data(row: Sequence[Cell], headers: list[str]) -> bool:
-    """Not an empty row, a comment, a heading or footnote in one cell, a rule, a total, or the header again."""
+    """Not an empty row, a comment, a note in one cell, a rule, a total, or the header again."""
     texts = [each.text or each.fault for each in row if not each.is_blank]
     if len(texts) < 2:
         return any(_UNSPLIT.match(text[:200]) for text in texts)

@@ -15,7 +15,7 @@ from symrel.model.declarations import name_of
 from symrel.model.definition import Definition
 from symrel.model.evaluation import evaluate
 from symrel.model.exact import to_sympy
-from symrel.model.expression import ONE, ZERO, Expr, Name, leaves, quantity
+from symrel.model.expression import ONE, ZERO, Expr, Name, Number, leaves, quantity
 from symrel.model.formula import write_formula
 from symrel.model.formula.words import resolver, spelling_of
 from symrel.model.numbers import read_value
