@@ -31,6 +31,13 @@ def read(text, names=None):
         ("M − w·L²/8", M - w * L**2 / 8),
         ("M\u00a0–\u00a0w × L**2 ÷ 8", M - w * L**2 / 8),
         ("𝑀 − 𝑤𝐿²/8", M - w * L**2 / 8),
+        ("L²·w·10³ − 2·10⁻³·S", 1000 * L**2 * w - S / 500),
+        ("R¹·⁵ + S¹ᐟ² + D⁰˙⁵ + L²/2", R ** sp.Rational(3, 2) + sp.sqrt(S) + sp.sqrt(D) + L**2 / 2),
+        ("R + Stanφ - lnD", R + S * sp.tan(phi) - sp.log(D)),
+        ("np.sqrt(R) - math.pi", sp.sqrt(R) - sp.pi),
+        ("min(M_pl,Rd, R)", sp.Min(M_pl_Rd, R)),
+        ("g: R - S", R - S),
+        ("0 ≥ R - S", R - S),
         ("Ｒ－Ｓ\u200b", R - S),
         ("g = R - S", R - S),
         ("R - S = 0", R - S),
@@ -124,6 +131,9 @@ def test_the_inverse_of_phi_has_many_spellings():
         ("√2R", "sqrt(2)*R", "sqrt(2*R)"),
         ("3E-2*I", "3*10^-2", "3*E - 2"),
         ("R/2×10^3", "/(2*10^3)", "/2)*10^3"),
+        ("6.9×10−3 w", "6.9*10^-3", "6.9*10 - 3"),
+        ("R - 2 × 107", "2*10^7", "2*107"),
+        ("R - 0·59S", "0.59", "0*59"),
         ("R = S", "R - S", "S - R"),
         ("R > D + L", "R - (D + L)", "D + L - R"),
     ],
@@ -200,6 +210,8 @@ def test_an_error_points_at_its_column(text, column, cause):
             "∂²g/∂R∂S + d^2g/dx^2 + diff(g, x, 2)",
             "diff(diff(g, R), S) + " + " + ".join(["diff(diff(g, x), x)"] * 2),
         ),
+        ("tanφ + (1·13)²", "tan(phi) + (1*13)^2"),
+        ("3×10-2×5", "3*10 - 2*5"),
         ("delta/depth", "delta/depth"),
         ("a*b * c*-d", "a*b*c*(-d)"),
     ],
@@ -209,7 +221,7 @@ def test_hand_work_is_spelt_in_ascii(text, spellings):
 
 
 @pytest.mark.parametrize(
-    "text", ["5.38×10^-4", r"5.38 \times 10^{-4}", "5.38·10⁻⁴", "5.38E-04", "5.38 x 10^(-4)"]
+    "text", ["5.38×10^-4", r"5.38 \times 10^{-4}", "5.38·10⁻⁴", "5.38E-04", "5.38×10−4", "5.38 x 10^(-4)"]
 )
 def test_scientific_notation_is_one_number_with_its_digits(text):
     number = parse(text, lambda _: None)
@@ -217,6 +229,7 @@ def test_scientific_notation_is_one_number_with_its_digits(text):
 
 
 def test_spelling_of_a_name():
+    assert spelling_of("M_pl,Rd") == spelling_of("M_{pl,Rd}") == "M_pl_Rd"
     assert [spelling_of(text) for text in ("μ_R", "dead load", "2x", "a#b")] == ["mu_R", "", "", ""]
 
 

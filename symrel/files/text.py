@@ -19,7 +19,11 @@ _MARKS = {
 _STRAY = re.compile("[\udc80-\udcff]")  # a byte that isn't UTF-8, as where a line was pasted in
 # East Asian text is pairs of bytes that are signs, not letters, in the other code pages.
 _NOT_LETTERS = re.compile(rb"[\x81-\x83\xa1-\xa9\xb4-\xbf][\x80-\xff]|\x83[\x40-\x7e]\x83")
-_DOUBLE_BYTE = {"cp932": "[ぁ-ヶα-ω]", "euc_kr": r"(?s)^(?!.*[一-鿿]).*[가-힣]", "gb2312": "[一-鿿α-ω]"}
+_DOUBLE_BYTE = {
+    "cp932": "[ぁ-ヶα-ω]",
+    "euc_kr": r"(?s)^(?!.*[一-鿿]).*[가-힣] [가-힣]",
+    "gb2312": "[一-鿿α-ω]",
+}
 # Western text has no word made only of accented letters, and no ì, ó or â on its own; in Greek's code page
 # those are μ, σ and β.
 _OTHER_ALPHABET = re.compile(rb"[\xc0-\xff]{4}")

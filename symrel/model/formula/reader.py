@@ -15,11 +15,11 @@ from symrel.model.formula.source import Source
 from symrel.model.formula.words import WORD, Resolve, resolver, spell
 from symrel.model.limits import MOST_CHARACTERS, check_count
 
-_LABEL = re.compile(rf"\s*({WORD.pattern})\s*(?:[(\[][^()=]*[)\]])?\s*&?\s*:?=(?!=)")
+_LABEL = re.compile(rf"\s*({WORD.pattern})\s*(?:[(\[][^()=]*[)\]])?\s*&?\s*(?::?=(?!=)|:)")
 _AGAINST_ZERO = re.compile(r"(<=?|>=?|==?)\s*0(?:\.0*)?$")
 _NAMED_LINE = re.compile(r"(?:^|;)[ \t]*([^\W\d][\w'′’]*)(?:\([\w, ]*\))?[ \t]*=(?!=)", re.MULTILINE)
 _DATE_OR_RANGE = re.compile(r"\s*(?:[0-9.]+(?:-[0-9.]+){1,2}|[0-9]{1,2}/[0-9]{1,2}/[0-9]{4})\s*")
-_ZERO_FIRST = re.compile(r"\s*0\s*=(?!=)")
+_ZERO_FIRST = re.compile(r"\s*0\s*(?:>=?|==?)")
 
 
 def parse(text: str, resolve: Resolve) -> Expr:

@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from symrel.errors import InputError, did_you_mean
+from symrel.errors import did_you_mean
 from symrel.model.expression import INFINITY, PI, Expr, Op
 from symrel.model.formula import derivatives
-from symrel.model.formula.numerals import numeral, percentage
-from symrel.model.formula.source import BAR_CLOSE, BAR_OPEN, GREEK, THIN, Source
+from symrel.model.formula.figures import DIGITS, read_figures
+from symrel.model.formula.numerals import numeral
+from symrel.model.formula.source import BAR_CLOSE, BAR_OPEN, GREEK, Source
 from symrel.model.formula.vocabulary import CONSTANTS, INVERSES, KEYWORDS, OFFERED, TRUTHS, function_named
-from symrel.model.formula.words import TAIL, WORD, Resolve, spell, splits
+from symrel.model.formula.words import LONGEST_SPLIT, TAIL, WORD, Resolve, spell, splits
 from symrel.model.limits import MOST_TOKENS
 
 EULER = Op("e")  # stands only as the base of a power, which becomes exp
@@ -24,14 +25,6 @@ _OPERATORS = {
 }
 _SYMBOL = re.compile(r"\*\*|&&|[<>=]=|\\\\|\\[A-Za-z]+|.", re.DOTALL)
 _SPACE = re.compile(r"\s*")
-_DIGITS = re.compile(
-    rf"(?P<mantissa>(?:[0-9]{{1,3}}(?:(?:[{THIN}_]|\{{,\}})[0-9]{{3}})+(?![0-9])|[0-9]+)(?:\.[0-9]*)?|\.[0-9]+)"
-    r"(?:(?P<letter>[eE])(?P<exponent>[-+]?[0-9]+))?"
-)
-_TIMES_TEN = re.compile(
-    r"\s*(?P<times>[×*x])\s*10\s*(?:\^|\*\*)\s*(?:[{(]\s*([-+]?\s*[0-9]+)\s*[})]|([-+]?[0-9]+)(?![0-9.]))"
-    r"(?!\s*(?:\^|\*\*))"
-)
 _SMALL_POWER = r"\s*\^\s*(?:[{(]\s*(-?\s*[0-9]{1,3})\s*[})]|(-?[0-9]))"
 _FUNCTION_POWER = re.compile(_SMALL_POWER)
 _POWER_BEFORE_SUBSCRIPT = re.compile(rf"{_SMALL_POWER}(?=_)")
@@ -42,6 +35,9 @@ _MARK = re.compile(
 )
 _LOOSE_STAR = re.compile(r"(\*)(?= +[^\s0-9.])")  # in "z* σ" the star belongs to z
 _CYCLE = re.compile(r"\[[0-9]{1,4}\]")
+_MODULE = re.compile(r"(?:np|numpy|math|sp|sympy|mp)\.(?=[A-Za-z])")  # before a function copied from Python
+_GLUED_FUNCTION = re.compile(r"(?<!_)(?:sin|cos|tan|cot|ln|log|exp)(?=[A-Zα-ω])")  # as in σtanφ
+_MORE_SUBSCRIPTS = re.compile(r"(?:,[^\W_]+)+")  # as in M_pl,Rd
 _NAME_LIST = re.compile(rf"[(\[]\s*({WORD.pattern})\s*,\s*({WORD.pattern})\s*[)\]]")
 
 
@@ -67,8 +63,10 @@ class Scanner:
             self.line_ended |= "\n" in self.text[start:position]
             if not self.strict and (found := derivatives.match(self.text, position, self.resolve)):
                 start = self.derivative(found, position)
-            elif digits := _DIGITS.match(self.text, position, end):
+            elif digits := DIGITS.match(self.text, position, end):
                 start = self.number(digits)
+            elif module := _MODULE.match(self.text, position, end):
+                start = module.end()
             elif word := WORD.match(self.text, position, end):
                 start = self.word(word[0], position)
             else:
@@ -96,46 +94,13 @@ class Scanner:
         self.tokens.append(Token(kind, value, start, joined))
 
     def number(self, digits: re.Match[str]) -> int:
-        start, end = digits.span()
-        text = re.sub(rf"[{THIN}_{{,}}]", "", digits[0])
-        if digits["letter"]:
-            self.check_exponent_letter(digits)
-        elif (ten := _TIMES_TEN.match(self.text, end)) and self.takes_power_of_ten(ten, text):
-            text, end = f"{text}e{''.join((ten[2] or ten[3]).split())}", ten.end()
-        try:
-            number = numeral(text)
-            if self.peek(end) == "%" and not re.match(r"[0-9(]", self.peek(self.skip(end) + 1)):
-                number, end = percentage(number), self.skip(end) + 1
-        except InputError as error:
-            self.source.fail(str(error), start)
-        if self.peek(end) == "°":
-            self.emit("ATOM", number * PI / 180, start)
-            return self.skip(end) + 1
-        self.emit("NUMBER", number, start)
-        return end
-
-    def check_exponent_letter(self, digits: re.Match[str]) -> None:
-        mantissa, letter, exponent = digits.group("mantissa", "letter", "exponent")
-        if not (self.strict and re.match("[-+][1-9]", exponent) and self.resolve(letter)):
-            return
-        if (mantissa.isdigit() and mantissa != "1") or WORD.match(self.text, digits.end()):
-            self.source.fail(
-                f"'{digits[0]}' is ambiguous, since {letter} is a name here. Write {mantissa}*10^{exponent} "
-                f"or {mantissa}*{letter} {exponent[0]} {exponent[1:]}.",
-                digits.start(),
-            )
-
-    def takes_power_of_ten(self, ten: re.Match[str], mantissa: str) -> bool:
         before = next((token.type for token in reversed(self.tokens) if token.type != "SIGN"), "")
-        if before in ("POWER", "BARE") or (ten["times"] == "x" and self.strict and self.resolve("x")):
-            return False
-        if before == "OVER" and ten["times"] != "*" and self.strict:
-            power = f"10^{ten[2] or ten[3]}"
-            self.source.fail(
-                f"This division is ambiguous. Write .../({mantissa}*{power}) or (.../{mantissa})*{power}.",
-                ten.start("times"),
-            )
-        return before != "OVER" or ten["times"] != "*"
+        number, end = read_figures(self.source, digits, before, self.resolve if self.strict else None)
+        if self.peek(end) == "°":
+            self.emit("ATOM", number * PI / 180, digits.start())
+            return self.skip(end) + 1
+        self.emit("NUMBER", number, digits.start())
+        return end
 
     def word(self, word: str, start: int) -> int:
         end = start + len(word)
@@ -148,6 +113,19 @@ class Scanner:
         if pair and (found := self.resolve(f"{spell(word)}({spell(pair[1])},{spell(pair[2])})")):
             self.emit("ATOM", found, start)
             return pair.end()
+
+        more = _MORE_SUBSCRIPTS.match(self.text, end) if self.strict and "_" in word else None
+        if more and self.resolve(spell(word + more[0])):
+            word, end = word + more[0], more.end()
+        glued = None if "{" in word or len(word) > LONGEST_SPLIT else _GLUED_FUNCTION.search(word)
+        if glued and not ((self.strict or word.isascii()) and self.resolve(spell(word))):
+            self.scan(start, start + glued.start())
+            return self.call(function_named(glued[0]) or "", start + glued.start(), start + glued.end())
+        return self.names(word, start)
+
+    def names(self, word: str, start: int) -> int:
+        """One name, or several run together, of which the last may be a function."""
+        end = start + len(word)
 
         def known(part: str, is_last: bool) -> bool:
             if is_last and (self.function(part, end, whole=part == word) or self.marked(part, end)):

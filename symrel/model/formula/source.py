@@ -64,6 +64,7 @@ _PIECE = re.compile(
     |(?P<other>[A-Za-z0-9 ()+*/_.,-]+|.)""",
     re.VERBOSE | re.DOTALL,
 )
+_RAISED = {"·": ".", "˙": ".", "⋅": ".", ".": ".", "ᐟ": "/", "/": "/", "⁄": "/"}  # as in x¹·⁵ and x¹ᐟ²
 _GAP = re.compile(r"\s\s+")
 _ESCAPES = {"\a": "a", "\b": "b", "\f": "f", "\v": "v", "\t": "t", "\r": "r", "\n": "n"}
 # What Python or TOML makes of \beta, \frac, \times, \rho and their like in an ordinary string.
@@ -106,6 +107,9 @@ class Source:
         place = self._places[position] if position < len(self._places) else len(self.typed.rstrip())
         self._fail(reason, place, unknown)
 
+    def typed_at(self, position: int) -> str:
+        return self.typed[self._places[position]]
+
     def _fail(self, reason: str, place: int, unknown: str = "") -> NoReturn:
         start = self.typed.rfind("\n", 0, place) + 1
         line, column = self.typed[start:].partition("\n")[0], place - start
@@ -120,7 +124,10 @@ class Source:
         script = ""  # "^" or "_" within a run of raised or lowered characters
         while piece := _PIECE.match(self.typed, start, end):
             text, start = piece[0], piece.end()
-            level = _script_level(text) or (script if script == "^" and text in ("·", "˙", "ᐟ") else "")
+            level = _script_level(text)
+            if script == "^" and text in _RAISED and _script_level(self.typed[start : start + 1]) == "^":
+                yield _RAISED[text], piece.start()
+                continue
             if script and level != script:
                 yield "}", piece.start() - 1
             if level and level != script:

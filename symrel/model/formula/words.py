@@ -14,7 +14,7 @@ _SUBSCRIPT = r"_ ?(?:\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}|\(\w+(?:,\w+)*\))"
 _UNIT = re.compile(rf"{_SUBSCRIPT}|[\w']")
 TAIL = re.compile(rf"(?:{_SUBSCRIPT}|[\w'])*")
 WORD = re.compile(rf"[^\W\d_]{TAIL.pattern}")
-_LONGEST_SPLIT = 40  # characters; a longer word is one name or none
+LONGEST_SPLIT = 40  # characters; a longer word is one name or none
 
 
 def spell(word: str) -> str:
@@ -37,7 +37,7 @@ def spelling_of(name: str) -> str:
         plain = Source(name).plain.strip()
     except InputError:
         return ""
-    word = WORD.match(plain)
+    word = WORD.match(plain.replace(",", "_") if re.fullmatch(r"\w+_\w+(?:,\w+)+", plain) else plain)
     if not word or "#" in name or plain[word.end() :] not in ("", "*", "^*", "^{*}"):
         return ""
     return spell(word[0]) + "*" * (word.end() < len(plain))
@@ -79,7 +79,7 @@ def splits(word: str, known: Callable[[str, bool], bool], *, whole_first: bool) 
     forced = [i for i in cuts if units[i] in GREEK or units[i - 1].endswith("}")]
     if (whole_first or not forced) and known(word, True):
         return [(word,)]
-    if len(units) > _LONGEST_SPLIT:
+    if len(units) > LONGEST_SPLIT:
         return []
     ways: dict[int, list[tuple[str, ...]]] = {len(units): [()]}
     for start in reversed([0, *cuts]):
