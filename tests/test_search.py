@@ -153,6 +153,12 @@ def test_a_narrow_dip_is_found():
     assert float(solution.beta) == pytest.approx(2 - math.sqrt(math.log(6) / 5000), abs=1e-12)
 
 
+def test_a_minimum_far_from_the_first_is_found_among_many_variables():
+    # Along the unit vector s, the second mode fails at s³ = 27; the gradient at the origin shows none of it.
+    s = "(" + " + ".join(f"x{k} - x{k + 8}" for k in range(1, 9)) + ")/4"
+    assert_square(solved(f"(5 - x17)*(27 - ({s})^3) + ({s} - 3)^2*x18^2").beta, "9")
+
+
 def test_noise_does_not_trap_the_search():
     # The troughs lie on the plane a + b = 2.99, and one is within half a wave of its nearest point.
     assert 0 <= float(solved("3 - a - b + 0.01*sin(2000*(a - b))").beta) - 2.99 / math.sqrt(2) < 1e-6
@@ -211,7 +217,7 @@ def test_a_local_search_keeps_to_its_start_and_a_global_one_does_not():
         ("3 - a - 0.3*b^2", "65/9", 3000),
         ("max(2 - a^3/4, 1 - exp(b - 1))", "5", 1000),
         ("9 - a^2 - b^2", "9", 1000),
-        ("3 - (3*a + 4*b)/5 - (4*a - 3*b)^2/150", "9", 200),
+        ("3 - (3*a + 4*b)/5 - (4*a - 3*b)^2/150", "9", 100),
         ("20 - " + " - ".join(MANY[:20]), "20", 1000),
     ],
 )

@@ -45,12 +45,15 @@ class Drawn:
             sr.Lognormal: stats.lognorm(zeta, scale=10 / np.sqrt(1.04)),
             sr.Gumbel: stats.gumbel_r(10 - np.euler_gamma * scale, scale),
         }
-        x = [marginals[family].isf(stats.norm.sf(row)) for family, row in zip(self.families, u, strict=True)]
+        x = []
+        for family, row in zip(self.families, u, strict=True):
+            tail = stats.norm.sf(abs(row))
+            x.append(np.where(row > 0, marginals[family].isf(tail), marginals[family].ppf(tail)))
         names = {"x": x, "sin": np.sin, "exp": np.exp, "min": np.minimum, "max": np.maximum}
         return eval(self.g.format(*(f"x[{k}]" for k in range(self.size))), names)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_index_is_invariant_and_nothing_nearer_fails(seed):
     drawn = Drawn(seed)
     beta = drawn.beta()

@@ -111,7 +111,7 @@ def _standard_start(field: Field, start: Mapping[Name, Any]) -> np.ndarray:
 def _explore(field: Field, root: int, hint: np.ndarray, search: str) -> Exploration:
     explored = Exploration(field, root)
     explored.search_locally(hint)
-    if hint.any() and (search == "global" or not explored.minima):
+    if hint.any() and not explored.minima:
         explored.search_locally(explored.origin)
     if search == "global":
         explored.search_globally()

@@ -117,6 +117,9 @@ class Exploration:
                 self._enter(region, points, 4 if len(listed) <= 16 else 1)
         self.seen["undefined"] = lengths(points)[np.isnan(values)].min(initial=self.seen["undefined"])
         self._account_for(points[:, values < 0])
+        if self.field.size > 2 and AT_ORIGIN < self.least < math.inf:  # there the samples are far apart
+            starts = survey.promising(points, values, 2 * count)
+            self._account_for(survey.sink(self.field, self.root, starts, self.least * (1 - 1e-6)))
         for divisor, row in zip(divisors, divided_by, strict=True):
             if (row < 0).any() and (row > 0).any():
                 self._visit_pole(divisor)

@@ -8,7 +8,19 @@ from symrel.numerics.search.field import Field
 
 
 def lengths(points: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.einsum("ij,ij->j", points, points))
+    return np.sqrt(_dots(points, points))
+
+
+def _dots(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->j", a, b)
+
+
+def _unit(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The directions and the lengths, even where the squares would overflow."""
+    largest = abs(vectors).max(axis=0)
+    scaled = vectors / largest
+    sizes = lengths(scaled)
+    return scaled / sizes, sizes * largest
 
 
 @lru_cache(maxsize=8)
@@ -56,20 +68,19 @@ def swarm(field: Field, line: int, points: np.ndarray) -> tuple[np.ndarray, np.n
     last, last_pull = points, points
     for round_ in range(24):
         values, gradients = field.many_slopes(line, points)
-        largest = abs(gradients).max(axis=0)
-        normals = gradients / largest
-        slopes = lengths(normals)
-        normals /= slopes
-        gaps = values / largest / slopes
-        pull = points - normals * np.einsum("ij,ij->j", normals, points)
+        normals, slopes = _unit(gradients)
+        gaps = values / slopes
+        pull = points - normals * _dots(normals, points)
         radii = lengths(points)
         resting = abs(gaps) + lengths(pull) < 0.004 * radii
         lost = ~np.isfinite(gaps)
         if round_ == 23 or np.count_nonzero(~(resting | lost)) <= round_ - 4:
             break
         moved = points - last
-        rate = np.einsum("ij,ij->j", moved, moved) / np.einsum("ij,ij->j", moved, pull - last_pull)
-        step = -normals * gaps - pull * np.where(rate > 0, np.minimum(rate, 4), 1 if round_ else 0.5)
+        slid = moved - normals * _dots(normals, moved)
+        rate = _dots(slid, slid) / _dots(slid, pull - last_pull)
+        rate = np.fmin(np.where(rate > 0, np.minimum(rate, 2), 1), 0.17 * radii / lengths(pull))
+        step = -normals * gaps - pull * rate
         step *= np.minimum(1, (0.5 + 0.5 * radii) / lengths(step))
         if lost.any():  # back off from where the line is undefined or level
             step[:, lost] = -0.5 * moved[:, lost]
@@ -79,6 +90,17 @@ def swarm(field: Field, line: int, points: np.ndarray) -> tuple[np.ndarray, np.n
         points = points + step
     near = abs(gaps) < 0.1 * (1 + radii)
     return (points - normals * gaps)[:, near], resting[near]
+
+
+def sink(field: Field, line: int, points: np.ndarray, radius: float) -> np.ndarray:
+    """The places where a line is negative that points reach by sliding downhill on a sphere."""
+    found = []
+    for stride in 0.7 * 0.78 ** np.arange(12):
+        points = points * (radius / lengths(points))
+        values, gradients = field.many_slopes(line, points)
+        found.append(points[:, values < 0])
+        points = points - np.nan_to_num(_unit(gradients)[0]) * (stride * radius)
+    return np.hstack(found)
 
 
 def crossings(field: Field, lines: tuple[int, ...], inside: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
