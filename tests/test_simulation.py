@@ -142,7 +142,14 @@ def test_samples_with_no_value_are_reported_and_never_safe(method):
 def test_importance_sampling_covers_every_design_point(g, exact):
     solution = sr.importance_sampling(plane(g), samples=40_000)
     assert_near(solution, exact)
-    assert solution["sigma_P"] < 0.05 * min(exact, 1 - exact)
+    assert solution["sigma_Pf"] < 0.05 * min(exact, 1 - exact)
+
+
+def test_importance_sampling_is_not_misled_by_a_design_point_far_from_the_probability():
+    """The origin fails, but in many dimensions nearly all the probability lies outside the sphere."""
+    names = [f"x{k}" for k in range(30)]
+    problem = sr.Problem(" + ".join(f"{x}^2" for x in names) + " - 15 - x0", dict.fromkeys(names, UNIT))
+    assert_near(sr.importance_sampling(problem), stats.ncx2.cdf(15.25, 30, 0.25))
 
 
 def test_importance_sampling_says_when_it_is_unreliable():

@@ -28,10 +28,10 @@ from symrel.methods.steps.simulation import (
     state_transformation,
 )
 from symrel.model import normal
-from symrel.model.expression import Expr, Number, call, quantity, sqrt, total
+from symrel.model.expression import Number, call, quantity, sqrt, total
 from symrel.model.problem import Problem
 from symrel.numerics.design_point import MOST_POINTS, DesignPoint, find_design_points
-from symrel.numerics.sampling.draws import ImportanceSampler
+from symrel.numerics.sampling.draws import AT_THE_ORIGIN, ImportanceSampler
 from symrel.numerics.sampling.running import run
 from symrel.numerics.sampling.tallies import Weighing
 from symrel.numerics.space import StandardSpace
@@ -52,7 +52,7 @@ def importance_sampling(
 ) -> Solution:
     """Probability of failure from weighted samples about every design point found, with a 95% `interval`.
 
-    About half of the samples fail however small Pf is. The options are those of `monte_carlo`.
+    Nearly half of the samples fail however small Pf is. The options are those of `monte_carlo`.
 
     >>> import symrel as sr
     >>> low, high = sr.importance_sampling(sr.example("lognormal-gumbel"), seed=1).interval
@@ -65,11 +65,11 @@ def importance_sampling(
     shares = [float(each) for each in _shares(points)]
     space = StandardSpace(problem, "nataf")
     sampler = ImportanceSampler(space, count, seed, [point.u for point in points], shares)
-    tally = run(sampler, partial(Weighing.of, origin_fails=points[0].beta < 0), executor, progress)
+    tally = run(sampler, partial(Weighing.of, of_survival=sampler.weighs_survival), executor, progress)
     if count < 2 or not 0 < tally.total * sampler.weight_unit < count:
         raise SolveError(
             f"The {count:,} samples about the design point give no estimate, as too few fell on one side of "
-            "the limit state. Draw more."
+            "the limit state. Draw more, or use monte_carlo."
         )
     derive = partial(_derive, problem, digits, points, sampler=sampler, tally=tally)
     known, options = counts_of(tally, sampler), {"samples": count, "seed": seed}
@@ -81,7 +81,7 @@ def importance_sampling(
 def _shares(points: tuple[DesignPoint, ...]) -> list[mp.mpf]:
     with mp.workdps(20):
         tails = [normal.cdf(-abs(point.beta)) for point in points]
-        return [tail / mp.fsum(tails) for tail in tails]
+        return [(1 - AT_THE_ORIGIN) * tail / mp.fsum(tails) for tail in tails]
 
 
 def _derive(
@@ -97,10 +97,13 @@ def _derive(
     state_transformation(work, problem, axes)
     _show_centres(work, problem, axes, points)
 
-    origin_fails = points[0].beta < 0
+    of_survival = sampler.weighs_survival
     sums = quantity("S", "1"), quantity("S", "2")
-    why = "Of the {} samples (seed {}), {} have {}. {} is the sum of the weights of those that {}, and {} that of their squares."
-    outcome = "survive, as survival is the rarer outcome" if origin_fails else "fail"
+    why = (
+        "Of the {} samples (seed {}), {} have {}. {} is the sum of the weights of those that {}, and {} that "
+        "of their squares."
+    )
+    outcome = "survive, as survival is the rarer outcome" if of_survival else "fail"
     inserts = SAMPLES, str(sampler.seed), FAILURES, call("<=", G, 0), sums[0], outcome, sums[1]
     work.section("Weighted count", prose(why, *inserts))
     define_counts(work, tally)
@@ -109,14 +112,14 @@ def _derive(
         work.found(sums[1], tally.squares * sampler.weight_unit**2, accurate_to=DOUBLE_DIGITS)
 
     work.section("Probability of failure", "The mean weight is an unbiased estimate of the probability.")
-    rarer = work.define(quantity("Ps") if origin_fails else PF, sums[0] / SAMPLES)
-    if origin_fails:
+    rarer = work.define(quantity("Ps") if of_survival else PF, sums[0] / SAMPLES)
+    if of_survival:
         work.define(PF, 1 - rarer)
-    work.define(BETA, call("Phi_inv", rarer) if origin_fails else -call("Phi_inv", rarer))
+    work.define(BETA, call("Phi_inv", rarer) if of_survival else -call("Phi_inv", rarer))
 
     why = "The scatter of the weights gives the standard error, and an approximate 95% confidence interval."
     work.section("Accuracy", why)
-    error = work.define(quantity("sigma", "P"), sqrt((sums[1] / SAMPLES - rarer**2) / (SAMPLES - 1)))
+    error = work.define(quantity("sigma", "Pf"), sqrt((sums[1] / SAMPLES - rarer**2) / (SAMPLES - 1)))
     work.define(SPREAD, error / PF)
     reach = Number(Fraction("1.96")) * error
     for key, end, clip in ((LOWER, PF - reach, ("max", 0)), (UPPER, PF + reach, ("min", 1))):
@@ -132,30 +135,25 @@ def _derive(
         warning = "Only {} design points are used, and there may be more. If so, {} is likely to be too low."
         work.warnings.append(prose(warning, str(len(points)), PF))
     work.publish(beta=BETA, pf=PF, interval=(LOWER, UPPER))
-    work.conclude(BETA, PF)
+    work.conclude(BETA, PF, LOWER, UPPER)
     return work
 
 
 def _show_centres(
     work: Derivation, problem: Problem, axes: Coordinates, points: tuple[DesignPoint, ...]
 ) -> None:
-    u, several = quantity(axes.letter), len(points) > 1
-    labels = [(str(k),) if several else () for k in range(1, len(points) + 1)]
-    where = (
-        "the design points, each with the share {} that its own index suggests"
-        if several
-        else "the design point"
-    )
+    u, labels = quantity(axes.letter), [str(k + 1) for k in range(len(points))]
     why = (
-        f"The samples of {{}} are drawn from a unit normal distribution about {where}. The weight {{}} of a "
-        "sample is the true density over the one that it was drawn from."
+        "The samples of {} are drawn from unit normal distributions: a share {} about each design point, and "
+        "the rest about the origin, as a guard against failure elsewhere. The weight {} of a sample is the "
+        "true density over the one that it was drawn from."
     )
-    work.section("Sampling density", prose(why, u, *[quantity("c")] * several, quantity("w")))
-    densities = [call("phi", u - quantity(axes.letter, *label, mark="*")) for label in labels]
-    terms: list[Expr] = [quantity("c", *label) * each for label, each in zip(labels, densities, strict=True)]
-    work.state(quantity("w"), call("phi", u) / total(terms if several else densities))
+    work.section("Sampling density", prose(why, u, quantity("c"), quantity("w")))
+    terms = [quantity("c", k) * call("phi", u - quantity(axes.letter, k, mark="*")) for k in labels]
+    guard = Number(Fraction(str(AT_THE_ORIGIN))) * call("phi", u)
+    work.state(quantity("w"), call("phi", u) / total([*terms, guard]))
     rows: list[tuple[Cell, ...]] = [(quantity("beta", "FORM"), *(Number(point.beta) for point in points))]
-    rows += [(quantity("c"), *map(Number, _shares(points)))] * several
+    rows += [(quantity("c"), *map(Number, _shares(points)))]
     rows += [
         (axes.axis(x, "*"), *(Number(each.u[k]) for each in points)) for k, x in enumerate(problem.names)
     ]
@@ -163,4 +161,4 @@ def _show_centres(
         (quantity("x", x, mark="*"), *(Number(each.x[k]) for each in points))
         for k, x in enumerate(problem.names)
     ]
-    work.show(Table(("Design point", *(str(k + 1) for k in range(len(points)))), tuple(rows)))
+    work.show(Table(("Design point", *labels), tuple(rows)))

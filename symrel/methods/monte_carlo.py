@@ -90,7 +90,7 @@ def _derive(problem: Problem, digits: int, *, sampler: Sampler, tally: Ranking) 
     )
     if BETA in work:
         work.publish(beta=BETA)
-        work.conclude(BETA, PF)
+        work.conclude(BETA, PF, LOWER, UPPER)
     else:
         work.publish(beta=PAPER if on_paper else no_reading)
         work.conclude(LOWER if tally.failures else UPPER, *[PAPER] * on_paper)
@@ -139,8 +139,8 @@ def _count(work: Derivation, tally: Ranking) -> None:
         return
     work.define(BETA, -call("Phi_inv", PF), exact=False)
     why = prose(
-        "The estimate has the coefficient of variation {}. The binomial distribution of {} gives an exact 95% "
-        "confidence interval (Clopper-Pearson).",
+        "The estimate has the coefficient of variation {}. The binomial distribution of {} gives an exact "
+        "95% confidence interval (Clopper-Pearson).",
         SPREAD,
         FAILURES,
     )
@@ -156,7 +156,7 @@ def _count(work: Derivation, tally: Ranking) -> None:
 
 
 def _bound(work: Derivation, tally: Ranking, outcome: str) -> None:
-    why = "No sample {}, so the count only bounds {}. This is the value that would give such a run 5% of the time."
+    why = "No sample {}, so the count only bounds {}: by the value that gives such a run 5% of the time."
     work.section("One-sided 95% bound", prose(why, outcome, PF))
     edge = node(Fraction(1, 20)) ** (ONE / SAMPLES)
     bound, other = (LOWER, UPPER) if tally.failures else (UPPER, LOWER)
@@ -180,7 +180,7 @@ def _show_ranks(work: Derivation, ranked: dict[int, float], samples: int) -> Non
     if not ranked:
         return
     share = _RANK / (SAMPLES + 1)
-    why = "In rising order, the value of rank {} has the probability {} below it. These points are the CDF of {}."
+    why = "In rising order, the value of rank {} has the probability {} below it. This is the CDF of {}."
     work.section(prose("Ranked values of {}", G), prose(why, _RANK, share, G))
     rows: list[tuple[Cell, ...]] = [
         (str(rank), figure(g), figure(rank / (samples + 1)), figure(special.ndtri(rank / (samples + 1))))
@@ -213,8 +213,8 @@ def _extrapolate(work: Derivation, tally: Ranking, ranked: dict[int, float]) -> 
     slope, intercept = np.polyfit(special.ndtri(ranks / (tally.samples + 1)), g, 1)
     a, b, z = quantity("a", "line"), quantity("b", "line"), quantity("z")
     why = (
-        "On normal probability paper the CDF stops short of {}. The line {}, fitted by least squares to the {} "
-        "values, is extended to meet it at {}."
+        "On normal probability paper the CDF stops short of {}. The line {}, fitted by least squares to the "
+        "{} values, is extended to meet it at {}."
     )
     which = f"{len(nearest)} {'highest' if tally.failures else 'lowest'}"
     inserts = call("=", G, 0), call("=", G, a + b * z), which, call("=", z, -BETA)

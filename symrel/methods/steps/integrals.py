@@ -152,8 +152,8 @@ def _explain(work: Derivation, plane: Plane, title: str) -> Expr | None:
     at = _point(work, outer)
     chance, density = call("at", quantity("p"), at), call("at", quantity("f", outer), at)
     if threshold is None:
-        why = "Given {}, failure has the probability {}: that of the ranges of {}, between roots of {}, where {}."
-        inserts = inner, G, call("<=", G, 0)
+        why = "Given {}, failure has the probability {}: that of the ranges of {} in which {}."
+        inserts = inner, call("<=", G, 0)
     else:
         limit = substitute(threshold.value, {outer: at})
         why = "Given {}, failure has the probability {} that {}."
@@ -222,5 +222,8 @@ def _warn_if_undefined(work: Derivation, plane: Plane, value: mp.mpf) -> None:
         return
     decades = decades_of(value) + work.digits
     if decades_of(chance := plane.probability(is_undefined, 4, decades)) <= decades:
-        warning = "{} has no value with a probability of {}, as at a root or logarithm of a negative number. That is counted as failure."
+        warning = (
+            "{} has no value with a probability of {}, as at a root or logarithm of a negative number. "
+            "That is counted as failure."
+        )
         work.warnings.append(prose(warning, G, Number(chance)))

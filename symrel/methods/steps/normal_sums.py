@@ -35,6 +35,8 @@ def sum_normals(
 ) -> tuple[Expr, dict[Quantity, Form]]:
     """g with each sum of several normal variables named, and the sums. Multiples of a sum share its name."""
     forms: list[Form] = []
+    taken = {str(name)[0] for name in leaves(g)}
+    letter = next((each for each in "YWTU" if each not in taken), "Y")
 
     def named(form: Form) -> Expr:
         if len(form) == 1:
@@ -44,10 +46,10 @@ def sum_normals(
             if known.keys() == form.keys() and all(
                 _same(form[x] * known[first], known[x] * form[first]) for x in form
             ):
-                return scaled(tidy(form[first] / known[first]), quantity("Y", str(k + 1)))
+                return scaled(tidy(form[first] / known[first]), quantity(letter, str(k + 1)))
         negative = to_sympy(form[first]).could_extract_minus_sign()
         forms.append({x: tidy(-each) for x, each in form.items()} if negative else form)
-        return -quantity("Y", str(len(forms))) if negative else quantity("Y", str(len(forms)))
+        return -quantity(letter, str(len(forms))) if negative else quantity(letter, str(len(forms)))
 
     def visit(expr: Expr) -> Expr:
         if not isinstance(expr, Op) or not any(x in normals for x in leaves(expr)):
@@ -75,8 +77,8 @@ def sum_normals(
 
     reduced = visit(g)
     if len(forms) == 1:
-        return substitute(reduced, {quantity("Y", "1"): quantity("Y")}), {quantity("Y"): forms[0]}
-    return reduced, {quantity("Y", str(k)): form for k, form in enumerate(forms, 1)}
+        return substitute(reduced, {quantity(letter, "1"): quantity(letter)}), {quantity(letter): forms[0]}
+    return reduced, {quantity(letter, str(k)): form for k, form in enumerate(forms, 1)}
 
 
 def _same(first: Expr, second: Expr) -> bool:

@@ -23,7 +23,7 @@ from symrel.solution import Solution
 
 SAMPLES, FAILURES = quantity("N"), quantity("m")
 LOWER, UPPER = quantity("Pf", "lower"), quantity("Pf", "upper")
-SPREAD = quantity("V", "P")  # of the estimate
+SPREAD = quantity("V", "Pf")  # of the estimate
 DOUBLE_DIGITS = 12  # that a result worked out in doubles is trusted to
 
 

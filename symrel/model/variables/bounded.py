@@ -1,6 +1,6 @@
 """The families with a lower and an upper bound."""
 
-from typing import Any
+from typing import Any, Self
 
 from symrel.model.expression import Expr, Name, Op, call, sqrt
 from symrel.model.variables.base import Variable
@@ -71,6 +71,7 @@ class Triangular(_Bounded):
     family = "triangular"
     own_keywords = _uses = ("lower", "mode", "upper")
     _bounds = ()
+    _takes_any_moments = False
     _ways = "lower=, mode= and upper="
 
     def _rules(self, s: Symbols) -> list[Rule]:
@@ -86,7 +87,7 @@ class Triangular(_Bounded):
         if -1 in (self._sign(_OWN.mode - _OWN.lower), self._sign(_OWN.upper - _OWN.mode)):
             self._refuse(f"needs its mode between its bounds, but has {self._listed(self.given)}.")
 
-    def replace(self, **changes: Any) -> Variable:
+    def replace(self, **changes: Any) -> Self:
         """A changed copy. A new mean or spread moves and stretches the triangle, and keeps its shape."""
         moments = {key: changes.pop(key) for key in ("mean", "std", "variance", "cov") if key in changes}
         if self.is_constant or not moments:
@@ -97,7 +98,7 @@ class Triangular(_Bounded):
             key: new.mean + (self._exact[_OWN[key]] - self.mean) * new.std / self.std for key in self._uses
         }
         rest = {"nominal": self.nominal, "unit": self.unit, "description": self.description}
-        return Triangular(
+        return type(self)(
             **{**(moments | {"mean": new.mean} if new.is_constant else corners), **rest, **changes}
         )
 
@@ -165,6 +166,7 @@ class Beta(_Bounded):
     family = "beta"
     own_keywords = _bounds = ("lower", "upper")
     _uses = ("lower", "upper", "shape_q", "shape_r")
+    _takes_any_moments = False
     _ways = "lower=, upper= and mean= with std=, variance= or cov="
 
     def _rules(self, s: Symbols) -> list[Rule]:

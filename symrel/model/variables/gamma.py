@@ -53,6 +53,7 @@ class Gamma(OneSided):
 class _ScaleOnly(ExponentialTail, OneSided):
     own_keywords = ("lower", "scale")
     _uses = ("scale",)
+    _takes_any_moments = False
     _ways = "one of mean=, std= and scale=, with lower= unless that is 0"
 
     def _remedy(self, key: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from itertools import count, pairwise
 
+import numpy as np
 from flint import arb, ctx
 
 from symrel.errors import SolveError
@@ -16,11 +17,12 @@ _phi = ON_BALLS["phi"]
 _NEAR_A_HALF = 0.4937  # not a half, at which a symmetric problem would flicker
 _SCAN = 8  # slices to a unit of z
 _MOST_SLICES = 1500  # for each digit
+_DEEPEST = 12
 _UNSEEN = 1e-10  # a width in z in which a mere change of order isn't followed further
 
 
 class _Missed(Exception):
-    """The quadrature met a slice of another shape than its piece's, at one of the z that are its arguments."""
+    """The quadrature met slices of different shapes in one piece. Its arguments are their z."""
 
 
 class OuterIntegral:
@@ -82,24 +84,40 @@ class OuterIntegral:
         a, b = (((low + high) / 2).mid() for low, high in (start, end))
         half, centre = (b - a) / 2, ((a + b) / 2).mid()
         shape = self._slices(centre).shape
-        total = before = arb(0)
-        for level in range(4 + math.ceil(math.log2(self._digits + 20))):
-            added = arb(0)
+        terms: dict[arb, arb] = {}
+        total = change = arb(0)
+        for level in range(5 + math.ceil(math.log2(self._digits + 20))):
             for gap, weight in _nodes(level, ctx.prec):
                 for z in ((a + half * gap).mid(), (b - half * gap).mid()) if gap < 1 else (centre,):
                     if (share := weight * half * _phi(z)) > self._negligible:
                         here = self._slices(z)
                         if here.shape != shape and start[1] < z < end[0] and not {z, centre} <= self._scan:
                             raise _Missed(z, centre)
-                        added += share * here.probability
-            before, total = total, total / 2 + added / 2**level
-            if level >= 3 and abs(total - before).mid() < self._tolerance:
+                        terms[z] = terms.get(z, 0) + share * here.probability
+            before, total = total, sum(terms.values(), arb(0)) / 2**level
+            earlier, change = change, abs(total - before).mid()
+            if level >= 3 and change < self._tolerance:
                 return total
             self._check_effort()
-        if depth > 8:
+            if level >= 6 and change > earlier / 100:  # on an analytic piece the digits would double
+                break
+        if depth > _DEEPEST:
             raise self._too_hard()
-        cut = centre, centre
+        cut = self._roughest(terms)
         return self._piece(start, cut, depth + 1) + self._piece(cut, end, depth + 1)
+
+    def _roughest(self, terms: dict[arb, arb]) -> Cut:
+        """Closes in on the largest eighth difference: a singularity, such as a root's vertical tangent."""
+        points = sorted(terms)
+        values = [terms[z] for z in points]
+        while True:
+            sizes = [abs(each).mid() for each in np.diff(np.array(values, object), 8)]
+            k = sizes.index(max(sizes))
+            a, b = points[k], points[k + 8]
+            if sizes[k] * (b - a) < self._negligible:
+                return points[k + 4], points[k + 4]
+            points = [(a + (b - a) * step / 32).mid() for step in range(33)]
+            values = [self._slices(z).probability * _phi(z) for z in points]
 
     def _check_effort(self) -> None:
         if len(self._slices) > _MOST_SLICES * (self._digits + 10):

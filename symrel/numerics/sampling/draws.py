@@ -15,6 +15,8 @@ from symrel.numerics.compiled import Code
 from symrel.numerics.program import Machine, Program
 from symrel.numerics.space import StandardSpace
 
+AT_THE_ORIGIN = 0.1  # the share of importance samples that are drawn as in plain simulation
+_PILOT = 500
 _BITS = 80
 _DRAWN, _Z = quantity("drawn"), quantity("z")
 _BY_EXPONENTIAL: dict[Expr, Expr] = {  # −ln Φ(±z) is a standard exponential variable
@@ -99,14 +101,21 @@ class Sampler:
 
 
 class ImportanceSampler(Sampler):
-    """Draws u from unit normal distributions about the `centres`, each chosen with its share."""
+    """Draws u from unit normal distributions about the `centres`, each chosen with its share.
+
+    The last centre is the origin, which bounds the weights however badly the others are placed.
+    """
 
     def __init__(self, space: StandardSpace, samples: int, seed: int, centres: Any, shares: Any) -> None:
         super().__init__(space, samples, seed)
-        self._centres, self._shares = np.array(centres, float), np.array(shares, float)
+        self._centres = np.array([*centres, [0] * space.size], float)
+        self._shares = np.array([*shares, AT_THE_ORIGIN], float)
         self._halves = (self._centres**2).sum(axis=1) / 2
+        self._least = self._halves[:-1].min()
+        pilot = space.G(np.random.default_rng(0).standard_normal((space.size, _PILOT)))
+        self.weighs_survival = bool((pilot > 0).mean() < 0.5)  # the rarer outcome is the one to estimate
         with mp.workprec(_BITS):  # taken out of the weights, whose squares would underflow
-            self.weight_unit = mp.exp(-float(self._halves.min()))
+            self.weight_unit = mp.exp(-float(self._least))
 
     def _needs_z(self, x: Name) -> bool:
         return True
@@ -114,6 +123,6 @@ class ImportanceSampler(Sampler):
     def _draw(self, random: np.random.Generator, count: int) -> Block:
         chosen = random.choice(len(self._shares), self._block, p=self._shares)[:count]
         u = random.standard_normal((self.space.size, self._block))[:, :count] + self._centres.T[:, chosen]
-        exponents = np.einsum("kn,nm->km", self._centres, u) - (self._halves + self._halves.min())[:, None]
+        exponents = np.einsum("kn,nm->km", self._centres, u) - (self._halves + self._least)[:, None]
         with np.errstate(all="ignore"):
             return self._evaluate(u, 1 / np.einsum("k,km->m", self._shares, np.exp(exponents)))

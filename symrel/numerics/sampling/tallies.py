@@ -77,7 +77,7 @@ def ladder_from(blocks: Iterable[Block]) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Weighing:
-    """Sums over the samples that lie beyond the limit state, as seen from the origin."""
+    """Sums of the weights of the samples that have the rarer outcome."""
 
     samples: int
     failures: int
@@ -87,10 +87,10 @@ class Weighing:
     largest: float
 
     @staticmethod
-    def of(block: Block, origin_fails: bool) -> Weighing:
+    def of(block: Block, of_survival: bool) -> Weighing:
         assert block.weights is not None
         safe = block.g > 0
-        beyond = block.weights[safe if origin_fails else ~safe]
+        beyond = block.weights[safe if of_survival else ~safe]
         counts = len(safe), int((~safe).sum()), int(np.isnan(block.g).sum())
         return Weighing(*counts, float(beyond.sum()), float((beyond**2).sum()), float(beyond.max(initial=0)))
 
