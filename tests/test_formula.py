@@ -212,6 +212,7 @@ def test_an_error_points_at_its_column(text, column, cause):
         ),
         ("tanφ + (1·13)²", "tan(phi) + (1*13)^2"),
         ("3×10-2×5", "3*10 - 2*5"),
+        ("ln x + power/Max", "ln(x) + power/Max"),
         ("delta/depth", "delta/depth"),
         ("a*b * c*-d", "a*b*c*(-d)"),
     ],

@@ -190,7 +190,8 @@ class Scanner:
         if spelling in GREEK.values():  # φ(R - S) is a product where φ is a resistance factor
             is_name = (self.strict or spelling != "Phi") and self.resolve(spelling)
             return function if bracketed and not is_name else None
-        return function if bracketed or (whole and not (self.strict and self.resolve(spelling))) else None
+        may_be_name = self.strict or self.peek(power.end() if power else end) in ("", *"*×/+)}")
+        return function if bracketed or (whole and not (may_be_name and self.resolve(spelling))) else None
 
     def call(self, function: str, start: int, end: int) -> int:
         power = None
