@@ -136,7 +136,7 @@ def test_a_sum_of_lognormals_is_not_called_exact():
     assert "first-order" in sr.safety_factor(pair("R - S - 2", sr.Lognormal)).warnings[0]
 
 
-@pytest.mark.parametrize("g", ["R + S", "R*S", "R - S*(S - 25)"])
+@pytest.mark.parametrize("g", ["R + S", "R*S", "R - S*(S - 25)", "R + 1 - R"])
 def test_safety_factor_needs_a_positive_capacity_and_demand(g):
     with pytest.raises(sr.InputError, match=r"capacity|demand"):
         sr.safety_factor(pair(g))

@@ -43,7 +43,9 @@ def begin(problem: Problem, digits: int, *, distributions: bool = False) -> Deri
         _define_all(work, derived)
     for formula in problem.formulas:
         work.define(formula.name, formula.formula, "Given.", unit=formula.unit, role="function", shown=False)
-    work.define(G, problem.limit_state, "The limit state.", unit=problem.unit, role="function", shown=False)
+    work.define(
+        G, problem.limit_state, "The limit state.", unit=problem.unit_of_g, role="function", shown=False
+    )
     if distributions:
         _distribution_parameters(work, problem)
     return work

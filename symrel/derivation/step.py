@@ -69,8 +69,12 @@ class Step:
     @property
     def result(self) -> Expr:
         """The value as it should be shown."""
-        if self.role in ("given", "start") and self.written is not None:
+        if self.role in ("given", "start") and self.written is not None and not self.inputs:
             return self.written
+        if (
+            self.role == "start" and self.written in self.inputs
+        ):  # a start at the mean is shown as the mean was
+            return self.inputs[self.written].result  # type: ignore[index]
         if self.number is not None:
             return Number(self.number)
         if isinstance(self.written, Op) and self.written.name == "Phi":  # sympy would turn it into erfc

@@ -62,7 +62,7 @@ def _derive_index(problem: Problem, digits: int) -> Derivation:
         problem.limit_state,
         lambda g, symbols: g.xreplace({symbols[x]: sp.S.Zero for x in names if x in symbols}),
     )
-    work.define(_A0, constant, unit=problem.unit)
+    work.define(_A0, constant, unit=problem.unit_of_g)
     for x in names:
         work.define(a[x], coefficients[x], aliases=(quantity("d", G, x),))
     if all(work[a[x]].number == 0 for x in names):
@@ -70,10 +70,14 @@ def _derive_index(problem: Problem, digits: int) -> Derivation:
 
     work.section(prose("Mean of {}", G), "The mean of a linear function is the function of the means.")
     work.define(
-        quantity("mu", "g"), total([_A0, *(a[x] * quantity("mu", x) for x in names)]), unit=problem.unit
+        quantity("mu", "g"), total([_A0, *(a[x] * quantity("mu", x) for x in names)]), unit=problem.unit_of_g
     )
     define_spread(
-        work, "g", {x: (a[x], quantity("sigma", x)) for x in names}, problem.correlated_pairs, problem.unit
+        work,
+        "g",
+        {x: (a[x], quantity("sigma", x)) for x in names},
+        problem.correlated_pairs,
+        problem.unit_of_g,
     )
     define_index(work, "g", "C", "SM", "HL", "MVFOSM", "FOSM")
     define_moment_probability(work, problem, linear=True)

@@ -31,7 +31,7 @@ def mvfosm(problem: Problem, *, digits: int = 30) -> Solution:
 
 def _derive(problem: Problem, digits: int) -> Derivation:
     work = begin(problem, digits)
-    slopes = define_first_order_moments(work, problem, "g", problem.limit_state, problem.unit)
+    slopes = define_first_order_moments(work, problem, "g", problem.limit_state, problem.unit_of_g)
     define_index(work, "g", "MVFOSM", "FOSM")
     linear = is_linear(problem)
     if not linear:
@@ -47,5 +47,8 @@ def _derive(problem: Problem, digits: int) -> Derivation:
         "Importance",
         "Scaled to unit length, each variable's share of the spread ranks it. Loads are positive.",
     )
-    define_importance(work, "omega", {x: -(slope * quantity("sigma", x)) for x, slope in slopes.items()})
+    weights = {x: -(slope * quantity("sigma", x)) for x, slope in slopes.items()}
+    define_importance(
+        work, "omega", weights, length=None if problem.correlated_pairs else quantity("sigma", "g")
+    )
     return work

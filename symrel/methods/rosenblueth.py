@@ -37,7 +37,7 @@ def _derive(problem: Problem, digits: int) -> Derivation:
 
     def define_value(key: Quantity, moved: dict[Name, Expr]) -> Quantity:
         try:
-            return work.define(key, substitute(problem.limit_state, means | moved), unit=problem.unit)
+            return work.define(key, substitute(problem.limit_state, means | moved), unit=problem.unit_of_g)
         except UndefinedError as error:
             raise SolveError(
                 f"g is undefined at Rosenblueth's point {key}. {error} Use hasofer_lind."
@@ -49,14 +49,14 @@ def _derive(problem: Problem, digits: int) -> Derivation:
         work.section(prose("Moving {}", x), prose("Only {} moves, by one standard deviation each way.", x))
         high = define_value(quantity("y", x, mark="+"), {x: means[x] + quantity("sigma", x)})
         low = define_value(quantity("y", x, mark="-"), {x: means[x] - quantity("sigma", x)})
-        _nonzero(work, work.define(quantity("ybar", x), (high + low) / 2, unit=problem.unit))
+        _nonzero(work, work.define(quantity("ybar", x), (high + low) / 2, unit=problem.unit_of_g))
         work.define(quantity("V", "y", x), (high - low) / (high + low))
 
     work.section(prose("Moments of {}", G), "The variables' effects are combined as independent factors.")
     mean = work.define(
         quantity("mu", "g"),
         product([centre, *(quantity("ybar", x) / centre for x in names)]),
-        unit=problem.unit,
+        unit=problem.unit_of_g,
     )
     cov = work.define(quantity("V", "g"), sqrt(product(1 + quantity("V", "y", x) ** 2 for x in names) - 1))
     if work[cov].number == 0:
@@ -64,7 +64,9 @@ def _derive(problem: Problem, digits: int) -> Derivation:
             "g is the same on both sides of every mean, so these points show no spread. Use hasofer_lind."
         )
     positive = (work[mean].number or 0) > 0
-    work.define(quantity("sigma", "g"), cov * (mean if positive else call("abs", mean)), unit=problem.unit)
+    work.define(
+        quantity("sigma", "g"), cov * (mean if positive else call("abs", mean)), unit=problem.unit_of_g
+    )
     define_index(work, "g")
     work.warnings.append(
         prose(

@@ -65,6 +65,11 @@ def _derive(problem: Problem, digits: int) -> Derivation:
     logarithm = call("ln", capacity if demand == ONE else capacity / demand)
     work.define(_F, logarithm, role="function")
     if powers is None:
+        if shared := [x for x in used if x in leaves(capacity) and x in leaves(demand)]:
+            raise InputError(
+                f"{shared[0]} stands in both a positive and a negative term of g, so capacity and demand "
+                "can't be told apart. Write g as ln(capacity/demand), or use hasofer_lind."
+            )
         define_first_order_moments(work, problem, "F", logarithm)
         define_index(work, "F", "SF")
         define_probability(work, prose("This takes {} to be normally distributed.", _F))

@@ -70,8 +70,12 @@ def _derive(problem: Problem, digits: int, found: Search) -> Derivation:
     # Where the origin fails, the formulas hold for the safe side, whose index and curvatures change sign.
     side = _Side(BETA, kappas, origin_fails=found.points[0].beta < 0)
     _attempt(work, "pf", "Breitung's formula", side, _breitung)
+    first_other = len(work.sections)
     _attempt(work, "pf_hohenbichler", "The Hohenbichler-Rackwitz formula", side, _hohenbichler)
     _attempt(work, "pf_tvedt", "Tvedt's formula", side, _tvedt)
+    if not kappas:
+        del work.sections[first_other:]
+        work.say("The limit state is flat here, so every second-order formula gives the first-order value.")
     if PF in work:
         work.section("Generalised index", "A plane at this distance would have Breitung's probability.")
         tail = -call("Phi_inv", PF) if not side.origin_fails else call("Phi_inv", side.tail(side.beta))
@@ -113,7 +117,7 @@ def _define_curvatures(work: Derivation, rows: Rows) -> list[Expr]:
     work.section(
         "Principal curvatures", why if rows else "With one variable the limit state is a point, and has none."
     )
-    if 0 < len(rows) <= _LARGEST_SHOWN:
+    if 1 < len(rows) <= _LARGEST_SHOWN:
         work.show(Matrix("A", tuple(tuple(map(Number, row)) for row in rows)))
     with mp.workdps(work.precision):
         values = principal_curvatures(rows, work.digits)

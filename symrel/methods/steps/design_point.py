@@ -73,13 +73,7 @@ def governing_branch(work: Derivation, problem: Problem, point: DesignPoint) -> 
         )
         with mp.workdps(work.precision), suppress(KinkError):
             g = branch_at(problem.limit_state, values, problem.names)
-    if g is None:
-        work.warnings.append(
-            "The design point lies at a corner or edge of the limit state, where there is no single "
-            "tangent plane. "
-            "The index is still the least distance to failure, but the probability that it implies is rough."
-        )
-    elif g != problem.limit_state:
+    if g is not None and g != problem.limit_state:
         work.section(
             "Governing branch", "A search of all the branches finds the nearest failure on this one."
         )

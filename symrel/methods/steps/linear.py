@@ -66,10 +66,17 @@ def define_moment_probability(work: Derivation, problem: Problem, *, linear: boo
 
 
 def define_importance(
-    work: Derivation, kind: str, weights: Mapping[Name, Expr], *, shown: bool = True
+    work: Derivation,
+    kind: str,
+    weights: Mapping[Name, Expr],
+    *,
+    shown: bool = True,
+    length: Expr | None = None,
 ) -> dict[Name, Quantity]:
     """The weights scaled to unit length, as the solution's importance vector."""
-    length = work.define(quantity("c"), sqrt(total(_unsigned(w) ** 2 for w in weights.values())), shown=shown)
+    if length is None:
+        root = sqrt(total(_unsigned(weight) ** 2 for weight in weights.values()))
+        length = work.define(quantity("c"), root, shown=shown)
     vector = {
         x: work.define(quantity(kind, x), weight / length, shown=shown) for x, weight in weights.items()
     }
