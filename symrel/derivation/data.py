@@ -90,7 +90,9 @@ def _distribution_parameters(work: Derivation, problem: Problem) -> None:
         if parameters := variable.parameters(x):
             by_family.setdefault(type(variable).__name__, {})[x] = parameters
     for family, members in by_family.items():
-        whose = (" parameters of ", *members) if len(members) == 1 else (" parameters",)
+        whose: tuple[str | Name, ...] = (
+            (" parameters of ", *members) if len(members) == 1 else (" parameters",)
+        )
         work.section((family, *whose), "The distribution is fitted to the data given.")
         _define_all(work, (each for parameters in members.values() for each in parameters))
 

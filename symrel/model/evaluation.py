@@ -84,7 +84,7 @@ def _apply(name: str, args: list[mp.mpf]) -> Any:
 
 def _calculus(expr: Op, values: Mapping[Any, mp.mpf]) -> mp.mpf:
     body, variable, *rest = expr.args
-    point = {name: values[name] for name in leaves(body) if name != variable}
+    point: dict[Expr, mp.mpf] = {name: values[name] for name in leaves(body) if name != variable}
 
     def curve(x: mp.mpf) -> mp.mpf:
         point[variable] = x

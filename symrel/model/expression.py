@@ -7,7 +7,7 @@ small tree keeps order, brackets and digits. Arithmetic on it builds a larger tr
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -84,9 +84,19 @@ class Quantity(Expr):
     of: tuple[str | Name | Quantity, ...] = ()
     mark: str = ""  # a superscript: "*", "e", "+", "-", "T"
     cycle: int | None = None  # of a hand procedure
+    _hash: int = field(init=False, repr=False, compare=False)  # these are the keys of every graph
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_hash", hash((self.kind, self.of, self.mark, self.cycle)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:  # a string's hash differs from one process to the next
+        return Quantity, (self.kind, self.of, self.mark, self.cycle)
 
     def at(self, cycle: int | None) -> Quantity:
-        return replace(self, cycle=cycle)
+        return Quantity(self.kind, self.of, self.mark, cycle)
 
     def __str__(self) -> str:
         if self.kind == "d":

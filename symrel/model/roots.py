@@ -7,6 +7,7 @@ import mpmath as mp
 from symrel.errors import UndefinedError
 
 Curve = Callable[[mp.mpf], mp.mpf]
+Sample = tuple[mp.mpf, mp.mpf]  # x and f(x)
 
 
 def root_near(f: Curve, guess: mp.mpf, lower: mp.mpf = -mp.inf, upper: mp.mpf = mp.inf) -> mp.mpf:
@@ -21,16 +22,14 @@ def root_near(f: Curve, guess: mp.mpf, lower: mp.mpf = -mp.inf, upper: mp.mpf = 
     raise UndefinedError(f"The equation has no solution near {mp.nstr(guess, 6)}.")
 
 
-def _sign_changes(
-    f: Curve, guess: mp.mpf, lower: mp.mpf, upper: mp.mpf
-) -> Iterator[tuple[tuple[mp.mpf, mp.mpf], tuple[mp.mpf, mp.mpf]]]:
-    def sample(x: mp.mpf) -> tuple[mp.mpf, mp.mpf] | None:
+def _sign_changes(f: Curve, guess: mp.mpf, lower: mp.mpf, upper: mp.mpf) -> Iterator[tuple[Sample, Sample]]:
+    def sample(x: mp.mpf) -> Sample | None:
         try:
             return x, f(x)
         except UndefinedError:
             return None
 
-    last = dict.fromkeys((-1, 1), sample(guess))
+    last: dict[int, Sample | None] = dict.fromkeys((-1, 1), sample(guess))
     stride = (abs(guess) or mp.mpf(1)) / 32
     for round_ in range(120):
         for side, edge in ((-1, lower), (1, upper)):
