@@ -42,7 +42,7 @@ _LEAST_DIGITS = 14  # of the design point, for it to guide the proof
 
 @dataclass(frozen=True, repr=False)
 class Proof(Displayable):
-    """The true β lies between `lower` and `upper`. If `proved`, so does the solution's, and they are close."""
+    """The true β lies between `lower` and `upper`. If `proved`, they are close and hold the solution's."""
 
     solution: Solution
     proved: bool
@@ -61,8 +61,8 @@ class Proof(Displayable):
     def warnings(self) -> tuple[str, ...]:
         """What the proof takes as given."""
         return tuple(
-            f"The proof takes as given that Nataf's correlation of {x} and {y} is {rho:.12g}. That value comes "
-            "from quadrature, whose error is estimated but not bounded."
+            f"The proof takes as given that Nataf's correlation of {x} and {y} is {rho:.12g}. That "
+            "value comes from quadrature, whose error is estimated but not bounded."
             for (x, y), rho in self._found.taken.items()
         )
 
@@ -99,8 +99,8 @@ class Proof(Displayable):
         if found.is_nearer:
             across = "failure" if found.side > 0 else "safe"
             return prose(
-                "The solution's value {} is not the least distance: the {} point below is nearer. Solve again "
-                "with it as the start.",
+                "The solution's value {} is not the least distance: the {} point below is nearer. Solve "
+                "again with it as the start.",
                 claim,
                 across,
             )
@@ -125,8 +125,8 @@ class Proof(Displayable):
         sections = []
         if found.clear > 0:
             why = prose(
-                "Interval arithmetic on {} shows that {} at every point within {} of the origin at which it is "
-                "defined. {}",
+                "Interval arithmetic on {} shows that {} at every point within {} of the origin at "
+                "which it is defined. {}",
                 f"{found.boxes:,} box{'es' * (found.boxes != 1)}",
                 signs[0],
                 inner,
@@ -164,7 +164,7 @@ def prove(solution: Solution, *, width: float = 1e-6, boxes: int | None = None) 
     """Enclose β rigorously, and so prove that no design point is nearer than the solution's.
 
     It shows in ball arithmetic that g keeps its sign within β − width/2 of the origin, and changes it by
-    β + width/2. `boxes` limits the work; the default is some tens of thousands, and fewer for a long g.
+    β + width/2. `boxes` limits the work; the default is up to about 40,000, and fewer for a long g.
 
     >>> import symrel as sr
     >>> proof = sr.prove(sr.hasofer_lind(sr.example("three-span-beam")))
@@ -174,8 +174,9 @@ def prove(solution: Solution, *, width: float = 1e-6, boxes: int | None = None) 
     check_solution("prove", solution)
     if solution.method in _NO_DISTANCE:
         raise InputError(
-            f"There is nothing to prove: the β of {solution.method} {_NO_DISTANCE[solution.method]}, and is no "
-            "least distance. prove takes a solution of cornell, hasofer_lind, rackwitz_fiessler, form or sorm."
+            f"There is nothing to prove: the β of {solution.method} {_NO_DISTANCE[solution.method]}, and "
+            "is no least distance. prove takes a solution of cornell, hasofer_lind, rackwitz_fiessler, form "
+            "or sorm."
         )
     if isinstance(width, bool) or not isinstance(width, Real) or not 1e-10 <= float(width) <= 1:
         raise InputError(f"width must be a number from 1e-10 to 1, not {width!r}.")

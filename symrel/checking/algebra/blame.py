@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from itertools import filterfalse
 from typing import Any, TypeAlias
 
 import mpmath as mp
@@ -142,12 +143,23 @@ def fault_in(trial: Trial, before: Expr) -> Fault | None:
         return _rescaled(trial, changed[0], nodes[changed[0]], ()) if len(changed) == 1 else None
     names = (*leaves(trial.line), *(name for name in leaves(before) if name not in leaves(trial.line)))
     lost = [part for part in earlier if part not in nodes.values() and isinstance(part, Op)]
-    for path in sorted(nodes, key=lambda path: (_unsigned(nodes[path]) in earlier, size(nodes[path]))):
-        if path in terms and (fault := _rescaled(trial, path, nodes[path], names)):
-            return fault
-        for repair in _repairs(nodes[path], names, lost, is_new=nodes[path] not in earlier):
-            if (path or repair not in earlier) and trial.passes(_replaced(trial.line, path, repair)):
-                return _in_context(path, repair, nodes)
+
+    def is_new(path: Path) -> bool:
+        """A lone name or number is as new as what holds it."""
+        return (
+            _unsigned(nodes[path if path in terms or isinstance(nodes[path], Op) else path[:-1]])
+            not in earlier
+        )
+
+    by_size = sorted(nodes, key=lambda path: size(nodes[path]))
+    for suspects in (list(filter(is_new, by_size)), list(filterfalse(is_new, by_size))):
+        for path in suspects:
+            if path in terms and (fault := _rescaled(trial, path, nodes[path], names)):
+                return fault
+        for path in suspects:
+            for repair in _repairs(nodes[path], names, lost, is_new=nodes[path] not in earlier):
+                if (path or repair not in earlier) and trial.passes(_replaced(trial.line, path, repair)):
+                    return _in_context(path, repair, nodes)
     for path, part in nodes.items():
         if path in ((), (0,)) or (isinstance(part, Op) and part.name == "sum"):
             for term in (t for each in lost if each.name in ("sum", "=") for t in map(_unsigned, each.args)):
@@ -177,8 +189,8 @@ def _repairs(part: Expr, names: Sequence[Expr], lost: list[Op], *, is_new: bool)
         yield from (node(part.value + change) for change in (1, -1))
     if isinstance(part, Op) and part.name == "=":
         return
-    yield sqrt(part)
-    yield part**2
+    if not isinstance(part, Number):
+        yield from (sqrt(part), part**2)
     if isinstance(part, Op) and part.name in ("sqrt", "power"):
         yield part.args[0]
     if isinstance(part, Op) and part.name == "power" and len(inner := parts("sum", part.args[0])) > 1:
@@ -203,7 +215,7 @@ def _rescaled(trial: Trial, path: Path, term: Expr, names: Sequence[Any]) -> Fau
     """The term is out by a constant, or by a constant and a power of one name."""
     line = _replaced(trial.line, path, _FACTOR * term)
     first = trial.points[0]
-    for factor in solutions(trial.residual(line), _FACTOR, first)[:3]:
+    for factor in _factors_that_mend(trial.residual(line), first):
         for name, power in (
             (node(1), 0),
             *((name, n) for n in (-1, 1, -2, 2) for name in names if name in first),
@@ -213,6 +225,13 @@ def _rescaled(trial: Trial, path: Path, term: Expr, names: Sequence[Any]) -> Fau
             if constant.is_finite() and trial.passes(changed, {_FACTOR: constant}):
                 return Fault(term, None if is_zero(constant) else _scaled(term, constant, name, power))
     return None
+
+
+def _factors_that_mend(residual: Formula, point: Point) -> list[arb]:
+    none, once, twice = (residual.at({**point, _FACTOR: factor}) for factor in range(3))
+    if none is not None and once is not None and twice is not None and is_zero(none + twice - 2 * once):
+        return [none / (none - once)]  # linear, as it mostly is
+    return solutions(residual, _FACTOR, point)[:3]
 
 
 def _scaled(term: Expr, constant: arb, name: Expr, power: int) -> Expr:

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 from flint import arb, fmpq, fmpq_poly
 
-from symrel.checking.algebra.values import Budget, Formula, Point, is_zero
+from symrel.checking.algebra.values import Budget, Formula, Point, is_root, is_zero
 from symrel.model.expression import Expr, Number, Op, leaves
 
 _Curve: TypeAlias = Callable[[arb], arb | None]
@@ -27,8 +27,7 @@ def solutions(equation: Formula, unknown: Any, point: Point) -> list[arb]:
         if unknown not in leaves(factor):
             continue
         for root in _roots(factor, unknown, point, equation.budget):
-            value = equation.at({**point, unknown: root})
-            if value is not None and is_zero(value) and not any(root.overlaps(each) for each in found):
+            if is_root(equation.at({**point, unknown: root})) and not any(map(root.overlaps, found)):
                 found.append(root)
     return sorted(found, key=lambda root: (abs(float(root)), root < 0))
 
@@ -100,7 +99,7 @@ def _scan(f: _Curve) -> list[arb]:
     edges = [
         _edge(f, *((a, b) if fb is None else (b, a)))
         for (a, fa), (b, fb) in pairwise(samples)
-        if (fa is None) != (fb is None)
+        if (fa is None) != (fb is None) and not (a * b).is_zero()
     ]
     samples += [(x, f(x)) for x in edges]
     samples.sort(key=lambda sample: sample[0].mid())
@@ -115,10 +114,11 @@ def _scan(f: _Curve) -> list[arb]:
 
     # A run of values lost in rounding, as 1 - Φ(x) is far out, is not a run of roots.
     blurred = [value is not None and is_zero(value) for _, value in samples]
+    padded = [True, *blurred, True]
     roots = [
         x
         for i, (x, value) in enumerate(samples)
-        if value is not None and blurred[i] and (value.is_zero() or sum(blurred[max(0, i - 1) : i + 2]) == 1)
+        if value is not None and blurred[i] and (value.is_zero() or sum(padded[i : i + 3]) == 1)
     ]
     crossings = [
         (a, fa, b, fb)
@@ -170,10 +170,14 @@ def _close_in(f: _Curve, a: arb, fa: arb, b: arb, fb: arb) -> arb | None:
         fx = f(x)
         if fx is None:
             return None
-        around = f(_widened(x))
-        if around is not None and is_zero(around):
-            return _widened(x) if abs(fx) < start * 1e-3 or is_zero(fx) else None
-        if round_ == 160 and not abs(fx) < start:
+        if is_zero(fx) or abs(fx) < start * 1e-40:
+            for width in (_WIDTH, 2.0**-100, 2.0**-50) if is_zero(fx) else (_WIDTH,):
+                ends = [f(end) for end in (_widened(x, width).lower(), _widened(x, width).upper())]
+                if ends[0] is not None and ends[1] is not None and ends[0] * ends[1] < 0:
+                    return _widened(x, width)
+            if is_zero(fx):
+                return None
+        if round_ == 100 and not abs(fx) < start:
             return None
         a, fa = (b, fb) if fx * fb < 0 else (a, fa / 2)
         b, fb = x, fx.mid()

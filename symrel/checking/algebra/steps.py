@@ -15,7 +15,7 @@ from symrel.checking.algebra.domain import Domain, Region
 from symrel.checking.algebra.scope import Scope
 from symrel.checking.algebra.solutions import solutions
 from symrel.checking.algebra.statement import Side
-from symrel.checking.algebra.values import Budget, CannotJudge, Formula, NoValue, Point, is_zero
+from symrel.checking.algebra.values import Budget, CannotJudge, Formula, NoValue, Point, is_root, is_zero
 from symrel.checking.algebra.wording import Outcome
 from symrel.model.expression import ZERO, Expr, Number, Op, leaves, product, walk
 from symrel.numerics.proof.balls import ball
@@ -164,25 +164,28 @@ class Judge:
             for point in sample
             if (a := first.at(point)) is not None and (b := second.at(point)) is not None
         ]
-        always = [bool(pairs) and all(is_zero(pair[side]) for pair in pairs) for side in (0, 1)]
-        if always[0] and len(new.args) == 2:  # the line before is an identity, so this must be one
+        # If the line before is an identity, this must be one too.
+        if pairs and all(is_zero(a) for a, _ in pairs) and len(new.args) == 2:
             return self._equal(*new.args, literal=literal)
         ratios = [b / a for a, b in pairs if not is_zero(a)]
         scaled = len(ratios) == len(pairs) > 0 and all(
             x.overlaps(ratios[0]) and not is_zero(x) for x in ratios
         )
+        proved = literal and proofs.equivalent(first.expr, second.expr, region) is not None
         forward, backward = _Tally(), _Tally()
-        # With one unknown, even a multiple can differ: x(x - 1)/(x - 1) = 1 has no solution.
-        if not scaled or (len(region.unknowns) == 1 and wanted == _POINTS):
+        # Even a multiple can differ at a pole: x(x - 1)/(x - 1) = 1 has no solution.
+        rounds = [sample[:1]] * (scaled or proved) + [sample] * (not scaled)
+        for starts in rounds if wanted == _POINTS or not (scaled or proved) else ():
             forward, backward = (
-                self._tally(first, second, region, sample),
-                self._tally(second, first, region, sample),
+                self._tally(first, second, region, starts),
+                self._tally(second, first, region, starts),
             )
+            if forward.kept or forward.lost or backward.lost:
+                break
         if forward.lost or backward.lost:
             return self._different(old, new, forward, backward, region, sample, literal=literal)
-        if not (scaled or forward.kept or backward.kept):
+        if not (scaled or forward.kept or backward.kept or (proved and wanted != _POINTS)):
             raise CannotJudge("No real solution of either equation was found, so they can't be compared.")
-        proved = literal and proofs.equivalent(first.expr, second.expr, region) is not None
         partly = bool(forward.outside or backward.outside)
         return wording.same_solutions(proved, region, partly=partly)
 
@@ -204,9 +207,9 @@ class Judge:
 
     def _solutions(self, equation: Formula, region: Region, sample: Sequence[Point]) -> Iterator[Point]:
         unknowns = [name for name in leaves(equation.expr) if name in region.unknowns]
-        lines = 1 if len(region.names) == 1 else max(2, min(_LINES, 32 // max(1, len(unknowns))))
-        for point in sample:
-            if (value := equation.at(point)) is not None and is_zero(value):
+        lines = 1 if len(region.names) == 1 else max(2, min(_LINES, 24 // max(1, len(unknowns))))
+        for point in sample:  # at modest values only: far out, Φ(x) = Φ(y) seems to hold everywhere
+            if all(abs(value) < 5 for value in point.values()) and is_root(equation.at(point)):
                 yield point
         for point in (*sample[:1], *sample[5::3])[:lines]:
             for unknown in unknowns:

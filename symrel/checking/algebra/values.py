@@ -131,6 +131,11 @@ def is_zero(value: arb) -> bool:
     return bool(value.contains(0))
 
 
+def is_root(value: arb | None) -> bool:
+    """Whether the value is zero, and not merely too blurred to tell, as exp(10^100) is."""
+    return value is not None and is_zero(value) and bool(value.rad() < 1)
+
+
 def _quotient(top: arb, bottom: arb) -> arb:
     if is_zero(bottom):
         raise NoValue(pole=True)

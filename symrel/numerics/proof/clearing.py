@@ -124,9 +124,9 @@ class Clearing:
                 (bound := lagrangian.convex_bound()) is not None and bound > 0
             ):
                 return
-        if distance.value < self._squared and all(each.value <= 0 for each in smooth.values()):
-            if space.is_across(centre, self.side):
-                self._intruder = centre
+        suspect = distance.value < self._squared and all(each.value <= 0 for each in smooth.values())
+        if suspect and space.is_across(centre, self.side):
+            self._intruder = centre
         bound = (lagrangian.separable_bound + self._squared).lower()
         least = max(least, float(bound) * (1 - 1e-15)) if bound > 0 else least
         rough = [i for side, each in expanded.items() if not each for i in side.variables]

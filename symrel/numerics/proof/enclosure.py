@@ -108,7 +108,7 @@ def enclose_beta(
     width: float,
     boxes: int | None,
 ) -> Enclosure:
-    """Test a claimed β, whose design points are `points` in z. They guide the proof, which doesn't trust them."""
+    """Test a claimed β, with design points `points` in z. They guide the proof, which doesn't trust them."""
     side = -1 if beta < 0 else 1
     with precision(BITS), np.errstate(all="ignore"):
         prover = _Prover(standard, side, width)
