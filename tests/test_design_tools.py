@@ -191,13 +191,28 @@ def test_a_sweep_sees_a_nearer_branch_that_shows_only_between_its_ends():
     assert any("design point" in warning for warning in result.warnings)
 
 
+def test_a_sweep_sees_a_small_island_of_failure():
+    g = "(3 - a)*((b - 1)^2 + (d - 1)^2 + a^2 - 0.01 + 30*(c - 1)^2)"
+    problem = sr.Problem(g, dict.fromkeys("abd", UNIT), constants={"c": 0})
+    result = sr.sweep(problem, vary="c", values=np.linspace(0, 2, 7))
+    assert np.array(result.beta, dtype=float) == pytest.approx([3, 3, 3, np.sqrt(2) - 0.1, 3, 3, 3])
+
+
+def test_a_sweep_of_a_monotonic_g_changes_to_the_nearer_of_two_modes():
+    problem = sr.Problem(
+        "1 - exp(4*(a - 3)) - exp(4*(b - 2 - 20*(c - 1)^2))", dict.fromkeys("ab", UNIT), constants={"c": 0}
+    )
+    result = sr.sweep(problem, vary="c", values=np.linspace(0, 2, 7))
+    assert np.array(result.beta, dtype=float) == pytest.approx([3, 3, 3, 2, 3, 3, 3], abs=1e-4)
+
+
 @pytest.mark.parametrize("method", ["form", "cornell"])
 def test_a_point_that_fails_is_reported(method):
     result = sr.sweep(margin(), vary="sigma_R", values=[3, -1, 1, 2, 4, 5, 6], method=method)
     assert float(result.beta[0]) == 2
     assert result.beta[1] is sp.nan
     assert list(result.failures) == [1]
-    assert "negative" in result.warnings[0]
+    assert result.warnings[0].startswith("At sigma_R = −1: There is no result.")
     assert json.loads(json.dumps(result.to_dict()))["beta"][1] is None
     assert pickle.loads(pickle.dumps(result)).failures == result.failures
 

@@ -67,7 +67,10 @@ class Comparison(Displayable, ByName[Solution]):
     def _document(self) -> Document:
         table = Table(("Method", "Uses", BETA, PF), tuple(map(_row, self.values())))
         sections = [data_section(self.problem), Section("Results", "", [table], numbered=False)]
-        refusals = [_refusal(name, reason) for name, reason in self.refused.items()]
+        by_reason: dict[str, list[str]] = {}
+        for name, reason in self.refused.items():
+            by_reason.setdefault(reason, []).append(name)
+        refusals = [_refusal(names, reason) for reason, names in by_reason.items()]
         for title, texts in (
             ("Why they differ", list(_reasons(self))),
             ("Methods that don't apply", refusals),
@@ -134,8 +137,9 @@ def _row(solution: Solution) -> tuple[Cell, ...]:
     return title_of(solution.method), uses, as_cell(_index(solution)), pf
 
 
-def _refusal(method: str, reason: str) -> str:
-    return title_of(method) + (reason.removeprefix(method) if reason.startswith(method) else f": {reason}")
+def _refusal(methods: list[str], reason: str) -> str:
+    rest = reason.removeprefix(methods[0]) if reason.startswith(methods[0]) else f": {reason}"
+    return ", ".join(map(title_of, methods)) + rest
 
 
 def _reasons(found: Comparison) -> Iterator[Prose]:

@@ -16,7 +16,7 @@ from symrel.derivation.prose import Prose, prose
 from symrel.errors import InputError, SolveError, SymrelError
 from symrel.methods.parameters import Parameter, find_parameter
 from symrel.methods.registry import method_for, solve
-from symrel.methods.results import SIMULATIONS, headings, plain, title_of
+from symrel.methods.results import SIMULATIONS, as_cell, headings, plain, title_of
 from symrel.methods.steps.linear import BETA
 from symrel.methods.steps.opening import check_call
 from symrel.model.evaluation import evaluate
@@ -39,7 +39,7 @@ class Design(Displayable):
     _parameter: Parameter
     _target: Expr
     _number: mp.mpf
-    _first: tuple[mp.mpf, mp.mpf] | None  # the value that the problem came with, and its index
+    _first: tuple[float, float] | None  # the value that the problem came with, and its index
 
     @property
     def value(self) -> sp.Expr:
@@ -99,7 +99,9 @@ class Design(Displayable):
             f"Trial values close in on the target, each with its index by {title_of(self.solution.method)}.",
         )
         answer = work.found(key, self._number, unit=self._parameter.unit, shown=False)  # type: ignore[arg-type]
-        trials: list[tuple[Cell, ...]] = [("As given", *map(Number, self._first))] if self._first else []
+        trials: list[tuple[Cell, ...]] = (
+            [("As given", *(as_cell(sp.Float(each, 10)) for each in self._first))] if self._first else []
+        )
         work.show(Table(("", key, BETA), (*trials, ("Required", Number(self._number), solved[BETA].result))))
         before = self._parameter.problem
         with mp.workdps(solved.precision):
@@ -158,7 +160,7 @@ def design(problem: Problem, vary: Any, target_beta: Any, *, method: Any = None,
     if root is None:
         raise _out_of_reach(parameter, wanted, hunt) if hunt.best else refusals[0]
     level = hunt.at(start)
-    first = (mp.mpf(start), mp.mpf(level + wanted)) if present.is_number and level is not None else None
+    first = (start, level + wanted) if present.is_number and level is not None else None
     return Design(
         solve(parameter.changed(Number(root)), function, digits=digits), parameter, target, root, first
     )

@@ -15,9 +15,9 @@ from symrel.derivation.verification import verify
 from symrel.errors import InputError
 from symrel.model.by_name import ByName
 from symrel.model.exact import from_sympy
-from symrel.model.expression import Expr, Leaf, Number, Quantity, quantity
+from symrel.model.expression import Expr, Leaf, Name, Number, Quantity, quantity
 from symrel.model.problem import Problem
-from symrel.render import Displayable
+from symrel.render import Displayable, text_of
 from symrel.solution import Solution, as_data
 
 SIMULATIONS = ("monte_carlo", "importance_sampling")
@@ -58,15 +58,17 @@ def headings(problem: Problem, heading: str) -> tuple[str, str]:
 
 
 def plain(text: Prose) -> str:
-    return "".join(map(str, text))
+    return "".join(str(each) if isinstance(each, str | Name | Quantity) else text_of(each) for each in text)
 
 
 def as_cell(value: sp.Expr) -> str | Expr:
     """A result in a table, where a number is shown rounded."""
     if not value.is_number:
         return from_sympy(value)
-    with mp.workprec(53):
-        return "" if value is sp.nan else Number(mp.mpf(value.evalf(20)))
+    # Through its decimal digits, so that asking for more figures can't show any that weren't computed.
+    text = str(value if isinstance(value, sp.Float) else value.evalf(50))
+    with mp.workdps(len(text) + 30):
+        return "" if value is sp.nan else Number(mp.mpf(text))
 
 
 def show_again(work: Derivation, *keys: Leaf) -> None:

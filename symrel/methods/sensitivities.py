@@ -11,8 +11,8 @@ from symrel.derivation.prose import prose
 from symrel.errors import InputError
 from symrel.methods.rates.chain_rule import define_by_chain_rule
 from symrel.methods.rates.design_point import define_at_design_point
-from symrel.methods.rates.differences import define_by_differences, rate_of
-from symrel.methods.results import SIMULATIONS, WorkedValues, check_solution, continued, title_of
+from symrel.methods.rates.differences import SCALE_ONLY, define_by_differences, rate_of
+from symrel.methods.results import SIMULATIONS, WorkedValues, check_solution, continued, model_of, title_of
 from symrel.methods.steps.linear import BETA
 from symrel.model.definition import Definition
 from symrel.model.expression import Leaf, Name, Number, Quantity, quantity
@@ -72,14 +72,12 @@ def sensitivities(solution: Solution) -> Sensitivities:
     fixed = "means, standard deviations" + ", correlation coefficients" * bool(problem.correlated_pairs)
     work.section("Sensitivities", f"Each holds the other {fixed} and constants fixed.")
     work.show(_table(work, moments + constants))
-    for name, variable in problem.variables.items():
-        if variable.family in ("exponential", "rayleigh") and solution.method not in (
-            *_CLOSED_FORMS,
-            "hasofer_lind",
-        ):
-            work.warnings.append(
-                f"One moment of {name} can change without the other only if its lower bound moves too."
-            )
+    scale_only = [name for name, each in problem.variables.items() if each.family in SCALE_ONLY]
+    if scale_only and model_of(solution) != "moments":
+        work.warnings.append(
+            f"For {', '.join(scale_only)}, one moment can change without the other only if the lower "
+            "bound moves. With the bound fixed, σ follows the mean in proportion to σ/(mean − bound)."
+        )
     if solution.method == "sorm":
         work.warnings.append(
             prose("These are derivatives of the distance {}, and leave out the curvatures.", BETA)

@@ -1,8 +1,11 @@
 """One design point followed through many values of a parameter at once.
 
 The iteration runs in doubles on arrays with a column for each value. β is stationary along the limit state,
-so one precise evaluation of g then nearly doubles its digits. A value is given up, for a full search, if
-the iteration doesn't settle there or if a survey around the origin meets failure anywhere else.
+so one precise evaluation of g then nearly doubles its digits.
+
+Sampling can miss an island of failure, so g must be shown to be monotonic in each variable as far out as the
+point: then any nearer failure reaches the sphere of radius β. A value is given up, for a full search, unless
+starts on every side lead to the same point and a survey of the sphere meets no other failure.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,6 +21,7 @@ from symrel.model.problem import Problem
 from symrel.model.variables import Normal
 from symrel.numerics.ball_program import on_balls, working_digits
 from symrel.numerics.compiled import Code
+from symrel.numerics.monotonic import is_monotonic
 from symrel.numerics.program import Machine
 from symrel.numerics.proof.balls import enclose, middle
 from symrel.numerics.search.survey import directions
@@ -62,14 +66,27 @@ def follow(
         members = _members(fixed, moving, unknown, values)
         try:
             line = code.lower(family.limit_state, bound)
-            columns = _Columns(
-                space.factor, Machine(code, fixed, mp.mp.prec), line, np.array(members, dtype=float).T
-            )
+            machine = Machine(code, fixed, mp.mp.prec)
+            columns = _Columns(space.factor, machine, line, np.array(members, dtype=float).T)
         except InputError:  # there is no derivative by a shape, for instance
             return found
         u, slope, settled = columns.iterate(starts)
         side = np.sign(columns.G(np.zeros_like(u)))
         sure = settled & (side * (slope * u).sum(axis=0) < 0) & columns.is_alone(u, side)
+        if not sure.any():
+            return found
+        reach, parameters = np.linalg.norm(u[:, sure], axis=0).max(), columns.parameters[:, sure]
+        at_ends = machine.program("array", tuple(bound[x] for x in family.names))
+        spans = [*at_ends([*[np.array([[-reach], [reach]])] * size, *parameters]), *parameters]
+        box = {
+            name: (float(span.min()), float(span.max()))
+            for name, span in zip((*family.names, *inputs), spans, strict=True)
+        }
+        if not (
+            np.isfinite(list(box.values())).all()
+            and is_monotonic(family.limit_state, family.names, box, fixed)
+        ):
+            return found
         g, steepness = on_balls(code, line, fixed), np.linalg.norm(slope, axis=0).tolist()
         factor = [[(j, arb(entry)) for j, entry in row.items()] for row in space.factor_rows()]
         for k in np.flatnonzero(sure).tolist():
@@ -86,39 +103,44 @@ class _Columns:
     """The limit states of all the members. The last axis of an array runs over them."""
 
     def __init__(self, factor: np.ndarray, machine: Machine, line: int, parameters: np.ndarray) -> None:
-        self._factor, self._parameters = factor, parameters
+        self._factor, self.parameters = factor, parameters
         self._value = machine.program("array", (line,))
         self._slopes = machine.program("array", (line, *machine.code.gradient(line)[: len(factor)]))
 
     def G(self, u: np.ndarray) -> np.ndarray:
-        return self._value([*np.tensordot(self._factor, u, 1), *self._parameters])[0]
+        return self._value([*np.tensordot(self._factor, u, 1), *self.parameters])[0]
 
-    def iterate(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Hasofer and Lind's cycle, which moves away from a saddle once the start is off its axis."""
-        u = u + 0.01 * np.sin(np.arange(1, len(u) + 1))[:, None]
+    def iterate(self, start: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Hasofer and Lind's cycle, from the start and from each axis on the start's side.
+
+        Returns the point, the gradient there, and whether all the starts settle on it.
+        """
+        size = len(start)
+        towards = np.where(self._factor @ start < 0, -1, 1) * np.linalg.norm(start, axis=0)
+        u = np.concatenate([start[:, None], self._factor.T[:, :, None] * towards], axis=1)
         for _ in range(_ROUNDS):
-            value, *by_z = np.broadcast_arrays(*self._slopes([*self._factor @ u, *self._parameters]))
-            slope = self._factor.T @ by_z
+            z = np.tensordot(self._factor, u, 1)
+            value, *by_z = np.broadcast_arrays(*self._slopes([*z, *self.parameters]))
+            slope = np.tensordot(self._factor.T, by_z, 1)
             square = (slope**2).sum(axis=0)
-            along = slope * (slope * u).sum(axis=0) / square - u
-            step = _DAMPING * along - slope * value / square
+            step = _DAMPING * (slope * (slope * u).sum(axis=0) / square - u) - slope * value / square
             u, moved = u + step, np.linalg.norm(step, axis=0)
             if not (moved > _SETTLED / 10).any():
                 break
-        return u, slope, (moved <= _SETTLED / 10) & (np.linalg.norm(u, axis=0) > _LEAST_INDEX)
+        together = np.abs(u - u[:, :1]).max(axis=(0, 1)) < 1000 * _SETTLED * size
+        is_off_origin = np.linalg.norm(u[:, 0], axis=0) > _LEAST_INDEX
+        return u[:, 0], slope[:, 0], together & (moved[0] <= _SETTLED / 10) & is_off_origin
 
     def is_alone(self, u: np.ndarray, side: np.ndarray) -> np.ndarray:
-        """Whether g keeps its sign inside the radius β, and a little outside it except towards the point."""
+        """Whether g keeps its sign at the radius β, and a little outside it except towards the point."""
         size, count = u.shape
         radius = np.linalg.norm(u, axis=0)
         rays = directions(size, 24 * 2**size)
-        depths = np.linspace(1 - 1e-6, 0.2, rays.shape[1])
         alone = np.ones(count, dtype=bool)
         stride = max(1, _CHUNK // count)
         for first in range(0, rays.shape[1], stride):
             part = rays[:, first : first + stride, None]
-            for reach in ((1 - 1e-6) * radius, depths[first : first + stride, None] * radius):
-                alone &= (side * self.G(part * reach) > 0).all(axis=0)
+            alone &= (side * self.G(part * (1 - 1e-6) * radius) > 0).all(axis=0)
             outer = part * (1.15 * radius + 0.3)
             is_towards = (outer * u[:, None]).sum(axis=0) > 0.7 * radius**2
             alone &= (is_towards | (side * self.G(outer) > 0)).all(axis=0)

@@ -1,7 +1,7 @@
 """A zero of a function that is dear to evaluate, may have no value in places, and may never reach zero."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import mpmath as mp
 from scipy.optimize import brentq, minimize_scalar
@@ -12,6 +12,8 @@ from symrel.errors import UndefinedError
 _COARSE = 12  # digits, while the zero is being bracketed
 _FACTORS = (1.1, 1.3, 1.6, 2, 3, 5, 10, 30, 100, 1e3, 1e4, 1e6, 1e9)
 _HALVINGS = 16  # towards the edge beyond which there is no value
+_LEVEL = 1e-3  # of the gap that is left
+_NOISE = 1e-10
 _MET = 1e-6  # a larger gap at a change of sign is a jump
 
 
@@ -42,7 +44,7 @@ class Hunt:
                 x = brentq(self._defined_at, a, b, xtol=1e-13 * abs(b - a), rtol=1e-11, disp=False)
                 if abs(self._defined_at(x)) > _MET:
                     self.jumps.append(x)
-                elif (root := self._polished(x, abs(b - a), digits + GUARD)) is not None:
+                elif (root := self._polished(x, abs(b - a), digits)) is not None:
                     return root
             except UndefinedError:
                 continue
@@ -58,7 +60,7 @@ class Hunt:
         start = self._start
         if abs(start) >= self._stride:
             walks = [[start * factor for factor in _FACTORS], [start / factor for factor in _FACTORS]]
-            last_resort = [walks[1][-1], *(-start * (factor - 1) for factor in _FACTORS)]
+            last_resort = [start / 2, *(-start * (factor - 1) for factor in _FACTORS)]
         else:
             walks = [[start + way * self._stride * (factor - 1) for factor in _FACTORS] for way in (1, -1)]
             last_resort = []
@@ -70,14 +72,18 @@ class Hunt:
         for walk in walks:
             yield from self._along([start, *walk])
             yield from self._over_the_peak()
-        yield from self._along(last_resort)
+        yield from self._along(takewhile(lambda x: self.at(x) is not None, last_resort))
 
     def _along(self, walk: Iterable[float]) -> Iterator[tuple[float, float]]:
+        change = 0.0
         for a, b in pairwise(walk):
             before, after = self.at(a), self.at(b)
             if before is not None and after is not None:
                 if before * after <= 0:
                     yield a, b
+                elif _NOISE < abs(after - before) < min(change, _LEVEL * abs(after)):
+                    return  # it has levelled off, and extreme values are slow to solve
+                change = abs(after - before)
             elif before is not None:
                 yield from self._towards_the_edge(a, b)
                 return
@@ -91,6 +97,8 @@ class Hunt:
                 outside = middle
             elif value * self._defined_at(inside) <= 0:
                 yield inside, middle
+                return
+            elif abs(value - self._defined_at(inside)) < _LEVEL * abs(value):
                 return
             else:
                 inside = middle
@@ -113,8 +121,8 @@ class Hunt:
             yield min(low, high, key=lambda x: abs(x - self._start)), float(found.x)
 
     def _polished(self, guess: float, width: float, digits: int) -> mp.mpf | None:
-        """By secants, at full precision."""
-        tolerance = mp.mpf(10) ** (3 - digits)
+        """By secants. The error after a step is far smaller than the step."""
+        tolerance = mp.mpf(10) ** -(digits + 2)
         x0, x1 = mp.mpf(guess) + width * 1e-8, mp.mpf(guess)
         y0 = self._gap(x0, digits + GUARD)
         for _ in range(30):

@@ -32,8 +32,7 @@ def running_estimate(solution: Solution) -> np.ndarray:
     """Rows of sample counts, Pf, and the ends of its 95% interval. The last column is the solution's."""
     sampler = sampler_of(solution)
     weighted = isinstance(sampler, ImportanceSampler)
-    # Importance sampling weighs the side that lies away from the origin.
-    counts_safe = weighted and bool(sampler.space.G(np.zeros(sampler.space.size)) < 0)
+    counts_safe = isinstance(sampler, ImportanceSampler) and sampler.weighs_survival
     last = min(sampler.samples, _MOST_REPLAYED)
     marks = np.unique(np.geomspace(max(2, min(100, last // 100)), last, _MARKS).astype(int))
     marks = marks[marks < sampler.samples]

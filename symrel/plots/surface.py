@@ -90,7 +90,9 @@ def joint_density(
         )
     axes.view_init(elev=32, azim=_azimuth(plane))
     axes.set(xlim=window[0], ylim=window[1], zlim=(0, top))
-    axes.set_box_aspect((1, 1, 0.6), zoom=0.92)
+    axes.set_box_aspect((1, 1, 0.6), zoom=0.85)
+    axes.set_anchor((0.4, 0.5))
+    axes.xaxis.labelpad = axes.yaxis.labelpad = 10
     axes.locator_params(nbins=4)
     axes.tick_params(labelsize="small")
     for axis in (axes.xaxis, axes.yaxis, axes.zaxis):  # a common power of ten would land on a label
@@ -98,7 +100,7 @@ def joint_density(
     axes.tick_params(axis="z", pad=7)
     axes.set_zlabel("Conditional density" if plane.held else "Joint density", labelpad=16, **AS_LABEL)
     keys = [Patch(color=SKY, label="Safe"), Patch(color=_FAILED, label=r"Failure, $g \leq 0$")]
-    add_legend(axes, keys, note=plane.note, gap=0.7)
+    add_legend(axes, keys, note=plane.note, gap=0.5)
     return finish(axes, plane.scene.problem.title, *plane.labels)
 
 

@@ -14,6 +14,7 @@ from symrel.model.problem import Problem
 from symrel.model.variables import Variable
 from symrel.solution import Solution
 
+SCALE_ONLY = ("exponential", "rayleigh")
 _SPARE = 4  # digits beyond those asked for
 
 
@@ -88,7 +89,7 @@ def moved(problem: Problem, key: Leaf, step: mp.mpf) -> Problem:
 def moved_variable(variable: Variable, key: Quantity, step: mp.mpf) -> Variable:
     mean, std = (mp.mpf(each.evalf(mp.mp.dps)) for each in (variable.mean, variable.std))
     new_mean, new_std = (mean + step, std) if key.kind == "mu" else (mean, std + step)
-    if variable.family not in ("exponential", "rayleigh"):
+    if variable.family not in SCALE_ONLY:
         return variable.replace(mean=Number(new_mean), std=Number(new_std))
     # These have no shape, so the bound must move.
     lower = new_mean - new_std * mp.mpf(type(variable)(std=1).mean.evalf(mp.mp.dps))
