@@ -4,6 +4,7 @@ import shutil
 import subprocess
 import unicodedata
 import xml.etree.ElementTree as ElementTree
+from fractions import Fraction
 from html.parser import HTMLParser
 
 import mpmath as mp
@@ -172,6 +173,23 @@ def test_a_terminal_is_sent_no_control_codes():
     assert "\x1b" not in str(sr.cornell(margin("\x1b[2J", "\x1b[2J", "\x1b[2J")))
 
 
+def test_a_formula_in_a_narrow_cell_never_breaks_inside_a_number():
+    formula = total([Number(Fraction("310.5")) * Name(f"w_{i}") for i in range(30)])
+    assert (
+        str(showing(Table(("Work", "Comment"), ((("= ", formula, "."), "word " * 40),)))).count("310.5") == 30
+    )
+
+
+def test_a_table_shrinks_before_it_splits_and_every_part_has_the_units(tmp_path):
+    def tables(columns):
+        header = ("Name", *map(str, range(columns)), "Unit")
+        table = Table(header, (("R", *[Number(mp.mpf(-1) / 3)] * columns, "kN"),))
+        source = showing(table).save(tmp_path / "a.tex").read_text(encoding="utf-8")
+        return source.count(r"\begin{tabular}"), source.count("kN")
+
+    assert (tables(9), tables(14)) == ((1, 1), (2, 2))
+
+
 def test_detail():
     solution = sr.hasofer_lind(sr.example("three-span-beam"))
     answer, usual, full = (str(solution.show(detail=each)) for each in ("answer", "usual", "full"))
@@ -186,6 +204,19 @@ def test_significant_figures_are_right_or_refused():
     assert "3.18046285405548239566176474340" in solution.to_latex(significant=30)
     with pytest.raises(sr.InputError, match="digits=31"):
         solution.show(significant=31)
+
+
+def test_thousands_of_figures():
+    printed = str(sr.cornell(margin(), digits=5000).show(significant=5000, detail="answer"))
+    with mp.workdps(5020):
+        assert mp.nstr(10 / mp.sqrt(13), 5000) in "".join(printed.split())
+
+
+def test_formulas_of_many_lines_wait_for_full_detail():
+    variables = dict.fromkeys(("mp", "ms", "kp", "ks", "zp", "zs", "S0", "Fs"), sr.Normal(mean=2, std=0.1))
+    solution = sr.mvfosm(sr.Problem(OSCILLATOR, variables))
+    assert "left out" in str(solution) and "∂g/∂mp" not in str(solution)
+    assert "∂g/∂mp" in str(solution.show(detail="full"))
 
 
 def test_the_callers_precision_makes_no_difference():

@@ -84,7 +84,9 @@ class Exercises(Sequence[Variant]):
     def key(self) -> Displayable:
         """The answer key: each variant's inputs, β, Pf and any design point."""
         header, rows = self._key_table()
-        section = Section("", "", [Table(header, rows)], numbered=False)
+        section = Section(
+            "", "The inputs of each variant, and its answers.", [Table(header, rows)], numbered=False
+        )
         return present(Document(f"{self._title}: answer key", self[0].solution._heading, (section,)))
 
     def save(

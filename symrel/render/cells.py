@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from symrel.derivation.document import Cell, Table
 from symrel.model.expression import Number, Op
-from symrel.render.boxes import Word, row
+from symrel.render.boxes import Box, Sign, Word, row
 from symrel.render.figures import Figures, figures_of
 from symrel.render.notation import Notation
 from symrel.render.page import Inline
@@ -16,8 +16,19 @@ _MOST_PADDING = 7  # characters
 
 
 def in_sentence(text: Cell, notation: Notation) -> Inline:
-    parts = text if isinstance(text, tuple) else (text,)
-    return tuple(part if isinstance(part, str) else notation.inline.box(part) for part in parts if part != "")
+    """Two formulas with only a relation between them become one, which is spaced as mathematics."""
+    parts: list[str | Box] = []
+    for part in text if isinstance(text, tuple) else (text,):
+        if isinstance(part, str):
+            parts += [part] if part else []
+            continue
+        box = notation.inline.box(part)
+        match parts[-2:]:
+            case [left, " = " | " ≤ " | " ≥ " | " < " | " > " | " ≈ " as sign] if not isinstance(left, str):
+                parts[-2:] = [row(left, Sign(sign.strip(), "relation"), box)]
+            case _:
+                parts.append(box)
+    return tuple(parts)
 
 
 def is_number(cell: Cell) -> bool:

@@ -21,7 +21,7 @@ MATHEMATICS = {
     **{greek: rf"\mathrm{{{latin}}}" for greek, latin in zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)},
     **{character: "\\" + character for character in "%&#$_{} "},
     **{"ο": "o", "−": "-", "′": r"\prime", "″": r"\prime\prime", "°": r"{}^{\circ}", "^": r"{}^{\wedge}"},
-    **{"\u2009": r"\,", "\u2003": r"\quad", "ᵀ": r"{}^{\mathrm{T}}", "∕": "/", "⁄": "/"},
+    **{"\u2009": r"\,", "\u2003": r"\quad{}", "ᵀ": r"{}^{\mathrm{T}}", "∕": "/", "⁄": "/"},
 }
 _TEXT = {
     **{character: "\\" + character for character in "%&#$_{}"},
@@ -79,7 +79,7 @@ _CYRILLIC = {
     )
     for place, letter in enumerate(letters, start)
 }
-_LONG_WORD, _SYLLABLE = 20, 5  # characters of a word that may be broken, and between its breaks
+LONG_WORD, _SYLLABLE = 20, 5  # characters of a word that may be broken, and between its breaks
 _CLUSTER = re.compile(r"([⁰¹²³⁴-⁾ⁿⁱᵉ]+)|([₀-₎ₐ-ₜᵢⱼ]+)|(.[\u0300-\u036f]*)", re.DOTALL)
 
 
@@ -107,7 +107,7 @@ def _word(word: str) -> str:
     for i in range(1, len(parts)):
         if parts[i] == parts[i - 1][-1:] and parts[i] in "-,'":  # TeX would fuse the pair into one sign
             parts[i] = "{}" + parts[i]
-        if len(parts) > _LONG_WORD and i % _SYLLABLE == 0:
+        if len(parts) > LONG_WORD and i % _SYLLABLE == 0:
             parts[i] = r"\allowbreak{}" + parts[i]
     return "".join(parts)
 

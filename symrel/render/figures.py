@@ -45,7 +45,10 @@ class Figures:
     @property
     def number(self) -> Number:
         """What a reader would key in."""
-        return Number(mp.mpf(str(self)), str(self))
+        if not self.digits[0].isdigit():
+            return Number(mp.ninf if self.negative else mp.inf if self.digits == "∞" else mp.nan)
+        whole = int(Decimal(self.digits.replace(".", "")))  # int() alone refuses thousands of digits
+        return Number((-whole if self.negative else whole) * self.last_place, str(self))
 
 
 def figures_of(number: Number, significant: int) -> Figures | None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from symrel.model.expression import Expr, Name, Number
-from symrel.render.figures import rounded
+from symrel.render.figures import precise
 from symrel.render.notation import Notation
 from symrel.render.symbols import unit_text
 from symrel.render.tex import write_tex
@@ -37,9 +37,4 @@ def format_number(value: Any, significant: int = SIGNIFICANT) -> str:
     >>> format_number(-3.18046), format_number(3.2e-5), format_number(45.1)
     ('−3.180', '3.2×10⁻⁵', '45.1')
     """
-    figures = rounded(value, significant)
-    return (
-        text_of(Number(-1 if figures.negative else 1, str(figures)))
-        if figures.digits[0].isdigit()
-        else str(figures)
-    )
+    return text_of(Number(precise(value, significant)), significant)

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from itertools import groupby
 
-from symrel.render.boxes import Box, Grid
+from symrel.render.boxes import EMPTY, Box, Grid
 from symrel.render.characters import escape_text
 from symrel.render.layout import lay_out
 from symrel.render.page import Answer, Column, Display, Element, Inline, Medium, Picture, Tabular, Text, Title
-from symrel.render.tex import aligned_rows, write_tex
+from symrel.render.tex import aligned_row, write_tex
 from symrel.render.view import View
 from symrel.render.widths import box_width, text_width
 
@@ -15,6 +15,9 @@ _PAGE = Medium(42, box_width, text_width)  # 165 mm at 11 pt is 42.9 em
 _FRAGMENT = Medium(32, box_width, text_width)  # the standard classes give at least 32.5 em
 _LONGEST_UNBROKEN = 14  # rows of a table that is kept on one page
 
+_TIGHT = r"\setlength{\tabcolsep}{0.4em}"
+_SIZES = {"small": rf"\small{_TIGHT}", "smaller": rf"\footnotesize{_TIGHT}"}
+_HELD_LINES = 4
 _ROW_END = r" \tabularnewline"
 
 _PREAMBLE = r"""\documentclass[11pt,%spaper,fleqn]{article}
@@ -73,12 +76,14 @@ def _element(element: Element) -> str:
             space = _KEEP + r"\bigskip" if kind == "section" else r"\medskip" if heading else r"\smallskip"
             return f"{space}\n\\noindent {opening}{_inline(text)}"
         case Display(rows):
-            body = aligned_rows(rows, escape_text)
+            body = _aligned(rows)
             if len(rows[0]) == 2:
                 return f"\\begin{{align*}}\n{body}\n\\end{{align*}}"
             return f"\\begin{{alignat*}}{{{len(rows[0]) // 2}}}\n{body}\n\\end{{alignat*}}"
         case Tabular():
-            return _table(element)
+            return (
+                f"{{{_SIZES[element.size]}{_table(element)}}}" if element.size in _SIZES else _table(element)
+            )
         case Answer(boxes):
             inside = boxes[0] if len(boxes) == 1 else Grid(tuple((box,) for box in boxes))
             boxed = rf"\setlength{{\fboxsep}}{{7pt}}$\boxed{{{_tex(inside)}}}$"
@@ -88,6 +93,15 @@ def _element(element: Element) -> str:
                 rf"\includegraphics[width=0.8\linewidth,height=0.38\textheight,keepaspectratio]{{{source}}}"
             )
             return f"\\bigskip{{\\centering{picture}\\par\\nobreak\n\\small {_inline(caption)}\\par}}"
+
+
+def _aligned(rows: Sequence[Sequence[Box]]) -> str:
+    """A page may end between equations, and inside one only every few lines."""
+    parts, held = [aligned_row(rows[0], r"\qquad", escape_text)], 0
+    for cells in rows[1:]:
+        held = (held + 1) % _HELD_LINES if cells[0] == EMPTY else 0
+        parts += [" \\\\*\n" if held else " \\\\\n", aligned_row(cells, r"\qquad", escape_text)]
+    return "".join(parts)
 
 
 def _tex(box: Box) -> str:
@@ -109,7 +123,13 @@ def _table(table: Tabular) -> str:
         return " & ".join(map(_cell, cells, table.columns)) + _ROW_END
 
     kinds = "".join(f"p{{{c.width:.2f}em}}" if c.wraps else "r" if c.right else "l" for c in table.columns)
-    head = f"\\toprule\n{line(table.header)}\n\\midrule"
+    headings = (
+        rf"\multicolumn{{1}}{{c}}{{{_inline(text)}}}"
+        if column.right and not column.wraps
+        else _cell(text, column)
+        for text, column in zip(table.header, table.columns, strict=True)
+    )
+    head = f"\\toprule\n{' & '.join(headings)}{_ROW_END}\n\\midrule"
     rows = "\n".join(map(line, table.rows))
     caption = f"{_KEEP}\\smallskip\\noindent{{\\itshape {_inline(table.caption)}}}\\par\\nobreak\n" * bool(
         table.caption

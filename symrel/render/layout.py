@@ -56,6 +56,8 @@ class _Layout:
         return in_pieces(in_sentence(text, self.notation), 0.6 * self.medium.width, self.medium)
 
     def section(self, section: Section, label: str) -> Iterator[Element]:
+        if not section.why and section.blocks and isinstance(opening := section.blocks[0], Paragraph):
+            section = replace(section, why=opening.text, blocks=section.blocks[1:])
         title = self.inline(section.title)
         ended = not title or (isinstance(title[-1], str) and title[-1].endswith((".", "?", "!", ":")))
         if title or section.why:

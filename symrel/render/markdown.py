@@ -5,15 +5,15 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
-from symrel.render.boxes import Box, Grid, Row
+from symrel.render.boxes import Box, Grid, Row, is_tall
 from symrel.render.layout import lay_out
 from symrel.render.page import Answer, Display, Element, Inline, Medium, Picture, Tabular, Text, Title
-from symrel.render.tex import aligned_rows, write_tex
+from symrel.render.tex import aligned_row, write_tex
 from symrel.render.text import visible
 from symrel.render.view import View
 from symrel.render.widths import box_width, text_width
 
-_NOTEBOOK = Medium(46, box_width, text_width, pads=False)
+_NOTEBOOK = Medium(44, box_width, text_width, pads=False)
 _MOST_ROWS = 30  # of one display; MathJax refuses a very long one
 _SPECIAL = re.compile(r"[`*\[\]#|~]|(?<![^\W_])_|_(?![^\W_])|^[-+=]|(?<=^\d)[.)](?= )|(?<=^\d\d)[.)](?= )")
 
@@ -31,8 +31,7 @@ def _element(element: Element) -> str:
             line = (f"**{_inline(heading, opening=False)}** " if heading else "") + _inline(text)
             return "> " * (kind == "warning") + line.strip()
         case Display(rows):
-            parts = (aligned_rows(rows[i : i + _MOST_ROWS]) for i in range(0, len(rows), _MOST_ROWS))
-            return "\n\n".join(f"$$\n\\begin{{aligned}}\n{part}\n\\end{{aligned}}\n$$" for part in parts)
+            return "\n\n".join(_aligned(rows[i : i + _MOST_ROWS]) for i in range(0, len(rows), _MOST_ROWS))
         case Tabular(columns, header, body, caption):
             rule = ["--:" if column.right else ":--" for column in columns]
             lines = [_cells(header), rule, *map(_cells, body)]
@@ -44,6 +43,12 @@ def _element(element: Element) -> str:
             return f"$$\n\\boxed{{{write_tex(inside)}}}\n$$"
         case Picture(source, caption):
             return f"![Figure]({source})\n\n*{_inline(caption)}*"
+
+
+def _aligned(rows: Sequence[Sequence[Box]]) -> str:
+    ending = " \\\\[6pt]\n" if any(is_tall(cell) for cells in rows for cell in cells) else " \\\\\n"
+    body = ending.join(aligned_row(cells, r"\quad") for cells in rows)
+    return f"$$\n\\begin{{aligned}}\n{body}\n\\end{{aligned}}\n$$"
 
 
 def _cells(cells: tuple[Inline, ...]) -> list[str]:

@@ -129,9 +129,8 @@ class Notation:
         numerical = not leaves(factor) and factor != Op("pi") and not isinstance(right, b.Root)
         if numerical or isinstance(right, b.Over) or (after and after.style == "number"):
             return b.DOT
-        if self.plain:
-            return b.BESIDE if before and before.style == "number" and isinstance(right, Fenced) else b.THIN
-        return b.BESIDE if isinstance(right, Fenced) else b.THIN
+        is_number = before is not None and before.style == "number"
+        return b.BESIDE if isinstance(right, Fenced) and (isinstance(left, Fenced) or is_number) else b.THIN
 
     def _quotient(self, top: Expr, bottom: Expr, leading: bool) -> _Set:
         if not (self.plain or self.slashed):

@@ -8,6 +8,7 @@ from symrel.render.boxes import Box
 from symrel.render.breaking import Measure, broken
 
 Inline: TypeAlias = tuple[str | Box, ...]  # running text
+Size: TypeAlias = Literal["normal", "small", "smaller"]  # of a table's type
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,8 @@ class Tabular:
     columns: tuple[Column, ...]
     header: tuple[Inline, ...]
     rows: tuple[tuple[Inline, ...], ...]
-    caption: Inline = ()
+    caption: Inline
+    size: Size
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,15 @@
-"""Fits a table to the page: long cells wrap, and what is still too wide is split into parts."""
+"""Fits a table to the page: the type shrinks a little, long cells wrap, and the rest is split off."""
 
 from collections.abc import Iterator, Sequence
 
 from symrel.render.boxes import Box
-from symrel.render.page import Column, Inline, Medium, Tabular
+from symrel.render.characters import LONG_WORD
+from symrel.render.page import Column, Inline, Medium, Size, Tabular
 
-PADDING = 1.2  # ems between columns
+_PADDING = {"normal": 1.2, "small": 0.8, "smaller": 0.8}  # ems between columns
+_SCALE = {"normal": 1, "small": 0.92, "smaller": 0.84}
 _NARROWEST = 8  # ems of a column that wraps
-_WIDEST_LABEL = 0.3  # of the page, for the column that every part repeats
+_WIDEST_LABEL = 0.3  # of the page, for a column that every part repeats
 
 
 def fitted(
@@ -17,28 +19,28 @@ def fitted(
     caption: Inline,
     medium: Medium,
 ) -> Iterator[Tabular]:
-    padding, room = PADDING * medium.em, medium.width
     cells = list(zip(header, *rows, strict=True))
     natural = [max(1.05 * medium.of_inline(column[0]), *map(medium.of_inline, column)) for column in cells]
-    least = [
-        _least(column, width, number, medium)
-        for column, width, number in zip(cells, natural, numeric, strict=True)
-    ]
+    least = [_least(*each, medium) for each in zip(cells, natural, numeric, strict=True)]
+    size = _size(natural, least, medium)
+    padding, room = (2 if medium.plain else _PADDING[size]), medium.width / _SCALE[size]
+    repeated = [0]
     if sum(least) + padding * len(least) > room:
         least[0] = min(least[0], _WIDEST_LABEL * room)
-        least[1:] = [min(width, room - least[0] - 2 * padding) for width in least[1:]]
-    for part, chosen in enumerate(_parts([width + padding for width in least], room)):
-        widths = _shared(
-            [least[i] for i in chosen], [natural[i] for i in chosen], room - padding * len(chosen)
-        )
+        repeated += [len(header) - 1] if len(header) > 2 and header[-1] == ("Unit",) else []
+        left = room - sum(least[i] + padding for i in repeated) - padding
+        least = [width if i in repeated else min(width, left) for i, width in enumerate(least)]
+    for part, chosen in enumerate(_parts([width + padding for width in least], repeated, room)):
+        spare = room - padding * len(chosen)
+        widths = _shared([least[i] for i in chosen], [natural[i] for i in chosen], spare)
         columns = [
             Column(numeric[i], width, width < natural[i]) for i, width in zip(chosen, widths, strict=True)
         ]
         top, *body = (
-            tuple(in_pieces(line[i], column.width, medium) for i, column in zip(chosen, columns, strict=True))
+            tuple(in_pieces(line[i], width, medium) for i, width in zip(chosen, widths, strict=True))
             for line in (header, *rows)
         )
-        yield Tabular(tuple(columns), top, tuple(body), () if part else caption)
+        yield Tabular(tuple(columns), top, tuple(body), () if part else caption, size)
 
 
 def in_pieces(text: Inline, room: float, medium: Medium) -> Inline:
@@ -50,27 +52,39 @@ def in_pieces(text: Inline, room: float, medium: Medium) -> Inline:
 
 
 def _least(column: Sequence[Inline], natural: float, numeric: bool, medium: Medium) -> float:
-    """Numbers stay whole, and formulas need more room than words."""
-    if numeric:
-        return min(natural, max(_NARROWEST * medium.em, *map(medium.of_inline, column[1:]), 0))
-    formulas = any(not isinstance(part, str) for cell in column[1:] for part in cell)
-    return min(natural, _NARROWEST * medium.em * (1.5 if formulas else 1))
+    """Numbers and ordinary words stay whole, and formulas need more room than words."""
+    words = (word for cell in column for part in cell if isinstance(part, str) for word in part.split())
+    wholes = [1.05 * medium.of_text(word) for word in words if len(word) <= LONG_WORD]
+    wholes += map(medium.of_inline, column[1:] if numeric else ())
+    formulas = not numeric and any(not isinstance(part, str) for cell in column[1:] for part in cell)
+    return min(natural, max([_NARROWEST * medium.em * (1.5 if formulas else 1), *wholes]))
 
 
-def _parts(widths: list[float], room: float) -> list[list[int]]:
+def _size(natural: list[float], least: list[float], medium: Medium) -> Size:
+    """Slightly smaller type is better than wrapped cells, and both are better than a split."""
+    choices: list[tuple[Size, list[float]]] = [("normal", natural), ("small", natural)]
+    choices += [("normal", least), ("small", least), ("smaller", least)]
+    for size, widths in () if medium.plain else choices:
+        if sum(widths) + _PADDING[size] * len(widths) <= medium.width / _SCALE[size]:
+            return size
+    return "normal"
+
+
+def _parts(widths: list[float], repeated: list[int], room: float) -> list[list[int]]:
     """The columns of each part, shared as evenly as they will go."""
+    others = [i for i in range(len(widths)) if i not in repeated]
 
     def split(most: int) -> list[list[int]]:
-        parts = [[0]]
-        for i in range(1, len(widths)):
-            full = len(parts[-1]) > most or sum(widths[k] for k in (*parts[-1], i)) > room + 1e-9
-            if full and len(parts[-1]) > 1:
-                parts.append([0])
+        parts: list[list[int]] = [[]]
+        for i in others:
+            full = len(parts[-1]) >= most or sum(widths[k] for k in (*repeated, *parts[-1], i)) > room + 1e-9
+            if full and parts[-1]:
+                parts.append([])
             parts[-1].append(i)
-        return parts
+        return [sorted(repeated + part) for part in parts]
 
     fewest = split(len(widths))
-    even = split(-(-(len(widths) - 1) // len(fewest)))
+    even = split(-(-len(others) // len(fewest)))
     return even if len(even) == len(fewest) else fewest
 
 

@@ -56,16 +56,12 @@ def write_tex(box: Box, escape: Callable[[str], str] = str) -> str:
             return rf"\begin{{array}}{{{align * len(rows[0])}}} {lines} \end{{array}}"
 
 
-def aligned_rows(rows: Sequence[Sequence[Box]], escape: Callable[[str], str] = str) -> str:
-    """The body of an alignment whose cells are pairs of a left side and the rest."""
-    lines = []
-    for cells in rows:
-        pairs = (
-            f"{write_tex(left, escape)} &{write_tex(rest, escape).lstrip()}".lstrip()
-            for left, rest in zip(cells[::2], cells[1::2], strict=True)
-        )
-        lines.append(r" &\qquad ".join(pairs))
-    return " \\\\\n".join(lines)
+def aligned_row(cells: Sequence[Box], gap: str, escape: Callable[[str], str] = str) -> str:
+    """One line of an alignment, whose cells are pairs of a left side and the rest."""
+    pairs = zip(cells[::2], cells[1::2], strict=True)
+    return f" &{gap} ".join(
+        f"{write_tex(left, escape)} &{write_tex(rest, escape).lstrip()}".lstrip() for left, rest in pairs
+    )
 
 
 def _word(word: Word, escape: Callable[[str], str]) -> str:

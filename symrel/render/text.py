@@ -1,7 +1,6 @@
 """Plain Unicode text, for a terminal."""
 
 import re
-import textwrap
 import unicodedata
 from itertools import zip_longest
 
@@ -14,14 +13,16 @@ _COLUMNS = 88
 _INDENT = "   "
 _RAISED = dict(zip("0123456789+−()eT*′", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵉᵀ*′", strict=True))
 _SIGNS = {"·": "·", "×": "×", "\u2009": " ", "\u2003": "  ", ",": ", ", ";": "; "}
-_GLUE = "\ue000"  # stands for a space inside a formula while a paragraph is wrapped
+_UNEVEN = re.compile(
+    "[\u0300-\u036f\u1100-\u115f\u2e80-\udfff\uf900-\U0010ffff]"
+)  # may not be one column wide
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def write_plain(box: Box) -> str:
     match box:
         case Word(text, "hidden"):
-            return _GLUE * len(text)
+            return " " * len(text)
         case Word(text):
             return visible(text)
         case Sign(text, role):
@@ -54,7 +55,7 @@ def _raised(text: str) -> str:
 
 
 def _length(text: str) -> int:
-    if text.isascii():
+    if not _UNEVEN.search(text):
         return len(text)
     return sum(
         0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text
@@ -94,11 +95,24 @@ def _element(element: Element) -> list[str]:
 
 
 def _wrapped(text: Inline, width: int) -> list[str]:
-    joined = "".join(
-        visible(part) if isinstance(part, str) else write_plain(part).replace(" ", _GLUE) for part in text
-    )
-    lines = textwrap.wrap(joined.strip(), max(1, width), break_on_hyphens=False)
-    return [line.replace(_GLUE, " ") for line in lines]
+    """Breaks at spaces and between the pieces of a formula; inside a word only if it fills a line."""
+    words: list[list[str]] = [[]]
+    for before, part in zip(("", *text), text, strict=False):
+        if isinstance(part, str):
+            first, *rest = map(list, visible(part).split(" "))
+            words[-1] += first
+            words += rest
+        elif isinstance(before, str):
+            words[-1].append(write_plain(part))
+        else:
+            words.append([write_plain(part).lstrip()])
+    lines = [""]
+    for word in filter(None, words):
+        whole = "".join(word)
+        for k, piece in enumerate([whole] if _length(whole) <= width else word):
+            joined = lines[-1] + " " * bool(lines[-1] and not k) + piece
+            lines[-1:] = [joined] if _length(joined) <= width or not lines[-1] else [lines[-1], piece]
+    return lines if lines != [""] else []
 
 
 def _padded(text: str, width: int, right: bool = False) -> str:

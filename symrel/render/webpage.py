@@ -50,7 +50,9 @@ def _element(element: Element) -> str:
         case Tabular(_, header, body, caption):
             top = [f"<caption>{_inline(caption)}</caption>"] * bool(caption)
             top.append(f"<thead>{_cells(element, 'th', header)}</thead>")
-            return _scrolling("data", [*top, *(_cells(element, "td", cells) for cells in body)])
+            return _scrolling(
+                f"data {element.size}", [*top, *(_cells(element, "td", cells) for cells in body)]
+            )
         case Answer(boxes):
             return f'<div class="answer">{"<br>".join(_math(box, display=True) for box in boxes)}</div>'
         case Picture(source, caption):
