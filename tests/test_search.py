@@ -176,6 +176,7 @@ def test_noise_does_not_trap_the_search():
         ("1/(a + 2)", "only where it divides by zero"),
         ("ln(a - 1)", "no value"),
         ("a*b", "at the origin"),
+        ("a - a", "zero all around"),
     ],
 )
 def test_no_design_point_is_an_error_that_says_why(g, words):

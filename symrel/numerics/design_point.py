@@ -69,6 +69,8 @@ def find_design_points(
         explored = _explore(field, root, hint, search)
         if found := _confirmed(explored, side, digits, hint):
             return found
+        if not np.any(field.many((root,), survey.directions(field.size, 64))):
+            raise SolveError("g is zero all around the origin, so β has no meaning. Check its terms.")
         bound = range_of_g(problem, model != "moments")[side < 0]
         if side * bound >= 0:
             raise SolveError(caveats.never_crossed(side, bound))

@@ -17,7 +17,7 @@ from symrel.numerics.compiled import Code
 Arithmetic = Literal["double", "array", "precise"]
 Program = Callable[[Sequence[Any]], list[Any]]
 
-_PLAIN = {
+_PLAIN: dict[str, Callable[..., Any]] = {
     "add": operator.add,
     "sub": operator.sub,
     "mul": operator.mul,

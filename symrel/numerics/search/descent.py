@@ -5,7 +5,7 @@ side is divided by the length of its gradient, so units play no part.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -98,7 +98,7 @@ def descend(field: Field, region: Region, start: np.ndarray) -> Minimum | None:
         if nearer is None:
             is_stationary = length(_pull(found)) <= 1e-4 * here.distance + AT_ORIGIN
             is_minimum = is_stationary and found.curvatures[0] > -FLAT
-            return Minimum(**vars(found) | {"path": tuple(path)}) if is_minimum else None
+            return replace(found, path=tuple(path)) if is_minimum else None
         idle += nearer.distance > here.distance * (1 - 1e-8) and length(_pull(found)) > 1e-3 * here.distance
         here = nearer if idle < 6 else None  # it is creeping into a cusp, or up to where g is undefined
     return None

@@ -1,6 +1,7 @@
 """Finding the local minima of the distance to the far side of the limit state, in doubles."""
 
 import math
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -271,7 +272,7 @@ class Exploration:
                 is_inside = there.gaps.max() < -TOUCHING * (1 + found.distance)
                 onward = descend(self.field, region, found.u)
                 if onward and onward.distance < found.distance * (1 - 1e-11):
-                    found = Minimum(**vars(onward) | {"path": found.path + onward.path[1:]})
+                    found = replace(onward, path=found.path + onward.path[1:])
                     break
                 if is_inside:
                     return None
