@@ -135,6 +135,7 @@ def test_no_spread_makes_a_constant(family):
         (sr.Normal, {"mean": 1, "std": -1}, "negative standard deviation"),
         (sr.Normal, {"mean": -1, "cov": -0.1}, "negative coefficient"),
         (sr.Normal, {"mean": math.nan, "std": 1}, "finite"),
+        (sr.Normal, {"mean": 5, "std": "10%"}, "give it as cov="),
         (sr.Normal, {"mean": 1}, "not fixed by only mean=1"),
         (sr.Normal, {"nominal": 1, "std": 1}, "not fixed"),
         (sr.Normal, {"mean": 0, "cov": 0.1}, "std= in place of cov="),

@@ -44,11 +44,3 @@ def gamma_to_z(k: mp.mpf, x: mp.mpf) -> mp.mpf:
 def beta_to_z(q: mp.mpf, r: mp.mpf, x: mp.mpf) -> mp.mpf:
     below = beta_cdf(q, r, x)
     return normal.quantile(below) if below < 0.5 else -normal.quantile(beta_cdf(r, q, 1 - x))
-
-
-def beta_ball(*args: object) -> object:
-    return import_module("symrel.model.special_balls").beta_by_series(*args)
-
-
-def ln_normal_cdf_ball(z: object) -> object:
-    return import_module("symrel.model.special_balls").ln_normal_cdf(z)

@@ -147,7 +147,7 @@ def _series(pair: list[Expansion], terms: int, level: int) -> tuple[arb_poly, ar
     if len(pair) == 1:  # the other is normal, and is its own first polynomial
         return arb_poly([0, pair[0].coefficients(1, level)[1]]), arb(0)
     a, b = (each.coefficients(terms, level)[1:] for each in pair)
-    left = [abs(1 - sum(c * c for c in each)).upper() for each in (a, b)]  # the squares add up to 1
+    left = [abs(1 - sum((c * c for c in each), arb(0))).upper() for each in (a, b)]  # the squares add up to 1
     return arb_poly([0, *(p * q for p, q in zip(a, b, strict=True))]), (left[0] * left[1]).sqrt().upper()
 
 

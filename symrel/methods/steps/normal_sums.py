@@ -39,9 +39,9 @@ def sum_normals(
     letter = next((each for each in "YWTU" if each not in taken), "Y")
 
     def named(form: Form) -> Expr:
-        if len(form) == 1:
-            return scaled(*reversed(next(iter(form.items()))))  # type: ignore[arg-type]
         first = next(iter(form))
+        if len(form) == 1:
+            return scaled(form[first], first)
         for k, known in enumerate(forms):
             if known.keys() == form.keys() and all(
                 _same(form[x] * known[first], known[x] * form[first]) for x in form

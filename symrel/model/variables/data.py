@@ -64,6 +64,11 @@ class Data(Presented):
         for keyword, text in (("unit", unit), ("description", description)):
             if not isinstance(text, str):
                 raise InputError(f"The {keyword} of {self._title} must be text, not {text!r}.")
+        percent = {
+            key for key, value in given.items() if isinstance(value, str) and value.strip()[-1:] == "%"
+        }
+        if "std" in percent and not percent & {"mean", "nominal"}:
+            self._refuse(f"has std={given['std']}. For a percentage of the mean, give it as cov=.")
         read = {key: self._read(key, value) for key, value in given.items() if value is not None}
         vars(self).update(unit=unit, description=description, _given=read, _used=read)
         vars(self)["_may_be_negative"] = self._sign_is_open()
@@ -300,7 +305,7 @@ class Data(Presented):
             self._refuse(
                 f"is not fixed by {got}. Give {self._ways}; nominal= with bias= may stand for mean=."
             )
-        if "cov" in used and not constant and self._sign(_OWN.mean) == 0:
+        if "cov" in self._given and not constant and self._sign(_OWN.mean) == 0:
             self._refuse("with a mean of 0 has no coefficient of variation. Give std= in place of cov=.")
         for key in self._given:
             if key not in used:

@@ -76,6 +76,7 @@ class Exponential(_ScaleOnly):
     """
 
     family = "exponential"
+    _ways = "one of mean=, std= and scale= (1/rate), with lower= unless that is 0"
 
     def _rules(self, s: Symbols) -> list[Rule]:
         return [

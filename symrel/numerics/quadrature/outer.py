@@ -36,7 +36,7 @@ class OuterIntegral:
         even = [arb((k + 0.382) / _SCAN) for k in range(-steps - 1, steps + 1)]
         dips = (axis.to_standard(arb(x)).mid() for x, _ in slices.dips)
         self._scan = {*even, *filter(arb.is_finite, dips)}
-        self._expect(sum(slices(z).probability * _phi(z) for z in even) / _SCAN / 4)
+        self._expect(sum((slices(z).probability * _phi(z) for z in even), arb(0)) / _SCAN / 4)
 
     def value(self) -> arb:
         for _ in range(50):
