@@ -110,7 +110,9 @@ def test_text_fits_a_terminal(hard_cases):
     )
 
 
-def test_no_character_breaks_pdflatex_or_vanishes(pdflatex, tmp_path):
+@pytest.mark.parametrize("name", ["pdflatex", "lualatex"])
+def test_no_character_breaks_tex_or_vanishes(name, tmp_path):
+    engine = needed(shutil.which(name), name)
     codes = [*range(0x460), *range(0x1E00, 0x2300), 0x6881, 0xFE0F, 0x1D70E, 0x1F600]
     text = " ".join(map(chr, codes))
     pieces = [Paragraph(text[i : i + 400]) for i in range(0, len(text), 400)]
@@ -118,7 +120,7 @@ def test_no_character_breaks_pdflatex_or_vanishes(pdflatex, tmp_path):
     with pytest.warns(UnsetCharacterWarning):
         source = bound_together(tmp_path, [showing(*pieces, *names)])
     assert "[U+6881]" in source
-    assert page_faults(pdflatex, tmp_path, source) == []
+    assert page_faults(engine, tmp_path, source) == []
 
 
 def test_users_text_is_text_in_the_pdf(pdflatex, tmp_path):

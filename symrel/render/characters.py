@@ -6,6 +6,11 @@ import warnings
 
 from symrel.render.symbols import GREEK
 
+
+def _commands(pairs: str) -> dict[str, str]:
+    return {pair[0]: rf"\{pair[2:]}{{}}" for pair in pairs.split()}
+
+
 _PAIRS = (
     "≤le ≥ge ≠ne ≈approx ≡equiv ∼sim ≃simeq ≅cong ∝propto ≪ll ≫gg ±pm ∓mp ×times ÷div ·cdot "
     "⋅cdot ∙cdot ∞infty "
@@ -46,8 +51,18 @@ _TEXT = {
     },
     **{"✓": r"$\surd$", "✔": r"$\surd$", "✗": r"$\times$", "✘": r"$\times$", "℃": r"\textdegree{}C"},
 }
-_KNOWN_TO_LATEX = "¡¢£¥§©ª®¶º¼½¾¿ÆØßæøıŁłŒœ–—‘’“”†‡•‰€™"
-_NEEDS_T1 = '"«»‹›„‚ÐÞðþĐđŊŋĄąĘęĮįŲų'
+# Commands, because xelatex and lualatex would look for the characters themselves in the wrong place.
+_TEXT |= _commands(
+    "Æ=AE Ø=O ß=ss æ=ae ø=o ı=i Ł=L ł=l Œ=OE œ=oe ¡=textexclamdown ¢=textcent £=pounds ¥=textyen §=S ¶=P "
+    "©=copyright ª=textordfeminine ®=textregistered º=textordmasculine ¼=textonequarter ½=textonehalf "
+    "¾=textthreequarters ¿=textquestiondown –=textendash —=textemdash ‘=textquoteleft ’=textquoteright "
+    "“=textquotedblleft ”=textquotedblright †=dag ‡=ddag •=textbullet ‰=textperthousand €=texteuro "
+    "™=texttrademark"
+)
+_NEEDS_T1 = _commands(
+    '"=textquotedbl «=guillemotleft »=guillemotright ‹=guilsinglleft ›=guilsinglright „=quotedblbase '
+    "‚=quotesinglbase Ð=DH Þ=TH ð=dh þ=th Đ=DJ đ=dj Ą=k{A} ą=k{a} Ę=k{E} ę=k{e} Į=k{I} į=k{i} Ų=k{U} ų=k{u}"
+)
 _ACCENTS = dict(
     zip(
         "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327\u0326\u0331",
@@ -127,8 +142,8 @@ def _in_text(cluster: str) -> str | None:
     if (
         len(cluster) == 1 and cluster in _NEEDS_T1
     ):  # a fragment may land in a document with the old font encoding
-        return rf"{{\fontencoding{{T1}}\selectfont {cluster}}}"
-    if (cluster.isascii() and cluster.isprintable()) or cluster in _KNOWN_TO_LATEX:
+        return rf"{{\fontencoding{{T1}}\selectfont{_NEEDS_T1[cluster]}}}"
+    if cluster.isascii() and cluster.isprintable():
         return cluster
     if cluster.isspace():
         return " "
@@ -148,8 +163,9 @@ def _accented(cluster: str) -> str | None:
     if not accents:
         return None
     if latin and len(above) < 2 and all(accent in _ACCENTS for accent in accents):
-        if len(cluster) == 1 and cluster <= "ž":  # LaTeX reads these as they are
+        if len(cluster) == 1 and cluster < "ÿ":  # every engine reads these as they are
             return cluster
+        letter = r"\i" if letter == "i" and above else letter
         for accent in sorted(accents):
             letter = rf"\{_ACCENTS[accent]}{{{letter}}}"
         return letter
