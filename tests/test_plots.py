@@ -285,6 +285,10 @@ def test_text_stays_text_and_no_state_is_left(name):
         (lambda p: sr.plot.convergence(sr.mvfosm(p)), "hasofer_lind"),
         (lambda p: sr.plot.probability_paper([1, "x"]), "finite numbers"),
         (lambda p: sr.plot.sweep(p), "symrel.sweep"),
+        (
+            lambda p: sr.plot.convergence(sr.importance_sampling(p.replace(g="R - S + 400"), samples=500)),
+            "too small",
+        ),
     ],
 )
 def test_bad_input_leaves_no_empty_figure(draw, message):

@@ -28,7 +28,7 @@ from symrel.plots.canvas import (
 from symrel.plots.labels import axis_label, equation, number, symbol
 from symrel.plots.probability_scale import probability_axis
 from symrel.plots.scene import Scene
-from symrel.plots.simulated import running_estimate
+from symrel.plots.simulated import is_drawable, running_estimate
 
 _BETA, _PF = quantity("beta"), quantity("Pf")
 _MOST_BARS = 15
@@ -98,6 +98,8 @@ def convergence(solution: Any, *, ax: Axes | None = None) -> Axes:
     """
     scene = Scene(solution)
     if scene.method in SIMULATIONS:
+        if not is_drawable(solution):
+            raise InputError("This probability is below 1e-300, which is too small for a plot's axis.")
         return _of_simulation(scene, axes_for(ax))
     if scene.solution is None:
         raise InputError("convergence takes a solution that iterates or simulates, such as form(problem).")

@@ -17,6 +17,7 @@ from symrel.plots.boundary import limit_state
 from symrel.plots.canvas import detached_axes
 from symrel.plots.density import densities
 from symrel.plots.paper import probability_paper
+from symrel.plots.simulated import is_drawable
 from symrel.solution import Solution
 
 _DENSITY = "The density of g. The shaded area, where g ≤ 0, is the probability of failure."
@@ -62,7 +63,7 @@ def _for_solution(solution: Solution) -> Iterator[tuple[str, Callable[..., Any]]
     method, variables = solution.method, solution.problem.variables
     if method == "monte_carlo":
         yield "The simulated distribution of g on normal probability paper.", probability_paper
-    if method in SIMULATIONS:
+    if method in SIMULATIONS and is_drawable(solution):
         yield "The estimate and its interval as the samples grow.", charts.convergence
     if method in ("cornell", "mvfosm", "rosenblueth", "safety_factor", "integrate"):
         yield _DENSITY, densities

@@ -28,17 +28,21 @@ def first_draws(solution: Solution) -> list[np.ndarray]:
     return next(iter(sampler_of(solution))).x
 
 
+def is_drawable(solution: Solution) -> bool:
+    """Whether doubles can hold its probabilities."""
+    return float(solution.interval[1]) > 1e-300
+
+
 def running_estimate(solution: Solution) -> np.ndarray:
     """Rows of sample counts, Pf, and the ends of its 95% interval. The last column is the solution's."""
     sampler = sampler_of(solution)
-    weighted = isinstance(sampler, ImportanceSampler)
     counts_safe = isinstance(sampler, ImportanceSampler) and sampler.weighs_survival
     last = min(sampler.samples, _MOST_REPLAYED)
     marks = np.unique(np.geomspace(max(2, min(100, last // 100)), last, _MARKS).astype(int))
     marks = marks[marks < sampler.samples]
     sums, before, done = np.zeros((2, len(marks))), np.zeros((2, 1)), 0
     for block in sampler:
-        terms = ((block.g > 0) == counts_safe) * (block.weights if weighted else 1.0)
+        terms = np.where((block.g > 0) == counts_safe, 1.0 if block.weights is None else block.weights, 0.0)
         running = before + np.cumsum([terms, terms**2], axis=1)
         here = (marks > done) & (marks <= done + len(terms))
         sums[:, here] = running[:, marks[here] - done - 1]
