@@ -37,7 +37,7 @@ class Expansion:
         self._series: dict[tuple[int, int], list[arb]] = {}
 
     def coefficients(self, terms: int, level: int) -> list[arb]:
-        """Those of order 0 to `terms`. Each level of the quadrature has twice the digits of the one before."""
+        """Those of order 0 to `terms`. Each level of the quadrature doubles their digits."""
         if (terms, level) not in self._series:
             nodes, weights = zip(*self._rule(terms, level), strict=True)
             if len(nodes) * terms * self._digits * max(1, self._digits / 100) > _MOST_WORK:
@@ -59,7 +59,7 @@ class Expansion:
         return self._values[z]
 
     def _rule(self, terms: int, level: int) -> Iterator[tuple[arb, arb]]:
-        """The trapezoidal rule, whose error falls exponentially if there is no kink; else Gauss's in panels."""
+        """The trapezoidal rule, whose error falls exponentially, or with a kink Gauss's in panels."""
         low, high = self._reach(-1, terms), self._reach(1, terms)
         density = math.ceil(self._digits / 12 + math.sqrt(terms) / 6) << level
         if not self._kinks:
@@ -73,7 +73,7 @@ class Expansion:
             yield from (((a + (b - a) * (1 + t) / 2).mid(), (b - a) * w / 2) for t, w in rule)
 
     def _reach(self, side: int, terms: int) -> int:
-        """Where the integrands end. A polynomial is below exp(z²/4), and past its zeros below its first term."""
+        """Where the integrands end. A polynomial is below exp(z²/4), and far out below its first term."""
         for z in count(6, 2):
             ln_size = z * z / 4
             if z * z > 4 * terms:

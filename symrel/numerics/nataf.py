@@ -183,6 +183,7 @@ def _check_positive_definite(problem: Problem, found: dict[Pair, mp.mpf]) -> Non
             str(x) for x, share in zip(names, vectors[:, 0], strict=True) if abs(share) > 1e-6
         )
         raise InputError(
-            f"The correlations of {involved} can't hold together in the Nataf model: with these distributions "
-            "the correlation matrix in standard normal space isn't positive definite. Weaken them."
+            f"The correlations of {involved} can't hold together in the Nataf model: with these "
+            "distributions the correlation matrix in standard normal space isn't positive definite. "
+            "Weaken them."
         )
