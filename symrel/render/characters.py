@@ -139,9 +139,7 @@ def _in_text(cluster: str) -> str | None:
     """One letter with its accents, or None if the fonts lack it."""
     if cluster in _TEXT:
         return _TEXT[cluster]
-    if (
-        len(cluster) == 1 and cluster in _NEEDS_T1
-    ):  # a fragment may land in a document with the old font encoding
+    if cluster in _NEEDS_T1:  # a fragment may land in a document with the old font encoding
         return rf"{{\fontencoding{{T1}}\selectfont{_NEEDS_T1[cluster]}}}"
     if cluster.isascii() and cluster.isprintable():
         return cluster
