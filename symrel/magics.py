@@ -19,7 +19,7 @@ def load_ipython_extension(shell: Any) -> None:
         return symrel.check(given.pop("solution"), cell, **given)
 
     def derivation(line: str, cell: str) -> Report:
-        """Check the cell's algebra: `%%derivation`, `%%derivation problem` or `%%derivation assume="x > 0"`."""
+        """Check the cell's algebra: `%%derivation`, or `%%derivation problem, assume="x > 0"`."""
         return symrel.check_derivation(cell, **_arguments(line, shell, "problem", "assume"))
 
     for magic in (check, derivation):

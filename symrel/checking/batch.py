@@ -27,7 +27,7 @@ class Marks:
         return all(report.ok for _, report in self.reports)
 
     def to_csv(self) -> str:
-        """One row a file: its count of each verdict, and its first mistake or else its first unreadable line."""
+        """One row a file: its count of each verdict, and its first mistake or unreadable line."""
         out = io.StringIO()
         writer = csv.writer(out)
         writer.writerow(_COLUMNS)

@@ -33,6 +33,7 @@ class Line:
     proved: bool | None = None  # of a step of algebra: True if proved, False if only tested at points
     counterexample: Mapping[str, sp.Expr] | None = None  # values at which a step of algebra fails
     shown: Expr | Prose | None = field(default=None, repr=False, compare=False)  # `text`, typeset
+    comment: Prose | None = field(default=None, repr=False, compare=False)  # `message`, typeset
 
     def _plain(self) -> dict[str, Any]:
         expected = self.expected
@@ -109,7 +110,12 @@ class Report(Displayable):
 
     def _document(self) -> Document:
         rows: tuple[tuple[Cell, ...], ...] = tuple(
-            (str(line.number), line.text if line.shown is None else line.shown, line.verdict, line.message)
+            (
+                str(line.number),
+                line.text if line.shown is None else line.shown,
+                line.verdict,
+                line.comment or line.message,
+            )
             for line in self.lines
         )
         section = Section("Marks", numbered=False)

@@ -5,15 +5,17 @@ the true value, then by `follow`-through, and last by the table of `slips`.
 """
 
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from numbers import Real
 from os import PathLike
 from typing import Any
 
 from symrel.checking.calculation.claims import Claim, read_claims
-from symrel.checking.calculation.cycles import Plan, has_settled, plans, sheet_for
+from symrel.checking.calculation.cycles import has_settled
 from symrel.checking.calculation.desk import Desk
 from symrel.checking.calculation.figures import show
 from symrel.checking.calculation.marker import mark_all
+from symrel.checking.calculation.plans import Plan, plans, sheet_for, variants
 from symrel.checking.calculation.script import Script
 from symrel.checking.calculation.sheet import BETA, Sheet
 from symrel.checking.calculation.spellings import Spellings
@@ -44,14 +46,24 @@ def check(solution: Solution, work: str | Mapping[Any, Any], *, rtol: float | No
         work = "\n".join(work)
     sheet = Sheet(solution)
     claims = read_claims(work, spellings := Spellings(sheet))
-    reports = []
-    for plan in plans(claims, sheet):
-        reports.append(
-            _mark(Sheet(solution) if reports else sheet, spellings, claims, plan, float(rtol or 0))
-        )
-        if reports[-1].ok:
-            return reports[-1]
-    return min(reports, key=lambda report: sum(line.verdict == "wrong" for line in report.lines))
+    readings = plans(claims, sheet)
+    best: Report | None = None
+    for plan in chain(readings, variants(readings[-1], claims, sheet)):
+        if best is not None and (best.ok or (plan not in readings and not _has_unexplained_cycle(best))):
+            break
+        report = _mark(sheet if best is None else Sheet(solution), spellings, claims, plan, float(rtol or 0))
+        best = report if best is None or _faults(report) < _faults(best) else best
+    assert best is not None
+    return best
+
+
+def _has_unexplained_cycle(report: Report) -> bool:
+    error = report.first_error
+    return error is not None and error.slip is None and error.name.endswith("]")
+
+
+def _faults(report: Report) -> int:
+    return sum(line.verdict == "wrong" for line in report.lines)
 
 
 def _check_call(solution: Any, work: Any, rtol: Any) -> None:

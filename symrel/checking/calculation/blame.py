@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from symrel.checking.calculation.figures import NEAR, show
 from symrel.checking.calculation.formulas import repair
@@ -10,6 +11,7 @@ from symrel.checking.calculation.script import Finding, Script
 from symrel.checking.calculation.sheet import kind_of, uncycled
 from symrel.checking.calculation.slips import SHORTCUT, SLIPS, find_slip
 from symrel.checking.calculation.values import Chain
+from symrel.checking.calculation.working import Reading
 from symrel.model.expression import Expr, Leaf, leaves, quantity, substitute
 from symrel.model.formula import write_formula
 
@@ -48,12 +50,8 @@ def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain) -> Finding:
             )
     if not result.exact and kind_of(key) == "Pf":
         return Finding("wrong", "A small probability is not zero; give it in powers of ten.")
-    for each in chain.sides[0][:9] if chain.sides else ():
-        code, why = repair(
-            each.formula,
-            lambda changed, each=each: replace(each, formula=changed).right_form(true),
-            _as_typed,
-        )  # type: ignore[misc]
+    for each in sorted(chain.sides[0], key=lambda each: abs(each.true - true))[:3] if chain.sides else ():
+        code, why = repair(each.formula, partial(_gives, true, each), _as_typed)
         if why:
             return Finding("wrong", why, code)
     if not math.isnan(own) and not math.isclose(own, true, rel_tol=NEAR):
@@ -89,6 +87,10 @@ def broken_link(chain: Chain, link: int) -> Finding:
     ):
         return Finding("wrong", sentence, "power-of-ten")
     return Finding("wrong", sentence, "arithmetic")
+
+
+def _gives(true: float, reading: Reading, formula: Expr) -> bool:
+    return bool(replace(reading, formula=formula).right_form(true))
 
 
 def _as_typed(expr: Expr) -> str:

@@ -23,6 +23,9 @@ from symrel.model.limits import check_count
 MOST_CLAIMS = 5_000
 _NAME = re.compile(rf"({WORD.pattern})(\^\{{[\w*+-]+\}}|\^[^\W\d]\w*|\^?\*|\^[-+])?(\[\d+\])?")
 _BRACKETED = re.compile(r"[(\[{](.*)[)\]}](?:\s*\^\{?T\}?|')?")
+_SLOPE_IN_CYCLE = re.compile(
+    r"((?<!\w)[d∂] ?[gG] ?/ ?[d∂] ?[\w{}']+\*?|\\frac \{∂ ?[gG]\}\{∂[^∂\[]*\})\[(\d{1,6})\]"
+)
 _SEPARATOR = re.compile(r"\s*[,;]\s*")
 _SPACE = re.compile(r"(?<=[\w)}.'])\s+(?=[\w\\.]|[-+]\S)")
 # Later in a chain these are names of the person's own, as in μ_R = μ_M = 100.
@@ -53,11 +56,12 @@ class Claim:
         if "\\" not in self.text or not self.is_whole or self.fault or self.unknown or not self.sides:
             return None
         shown = [self.subject, *self.sides] if self.subject else self.sides
-        plain = (
-            substitute(side, {k: Name(str(k.of[0])) for k in leaves(side) if kind_of(k) == OWN})
-            for side in shown
-        )  # type: ignore[union-attr]
+        plain = (substitute(side, {k: _as_name(k) for k in leaves(side)}) for side in shown)  # type: ignore[union-attr]
         return (*[piece for side in plain for piece in (" = ", side)][1:], f" {self.unit}".rstrip())
+
+
+def _as_name(key: Leaf) -> Leaf:
+    return Name(str(key.of[0])) if isinstance(key, Quantity) and key.kind == OWN else key
 
 
 def read_claims(work: str | Mapping[Any, Any], spellings: Spellings) -> list[Claim]:
@@ -127,7 +131,7 @@ class _Reader:
             and not re.search(r"[^\W\d]{2}", texts[0])
         ):
             texts.reverse()  # 45.1/13.78 = beta
-        subjects = []
+        subjects: list[tuple[str, Leaf]] = []
         while len(texts) > 1 and (subject := self._subject(texts[0])):
             spelling, mention = subject
             if subjects and (
@@ -223,7 +227,18 @@ class _Reader:
     def _parse(self, text: str) -> Expr:
         if SCHEMATIC.search(text):
             raise InputError("Sums and matrix products can't be read. Write the terms out.")
-        return _with_slopes(parse(text, self.spellings))
+        # The grammar would read dg/dR[2] as twice the derivative.
+        slopes: dict[str, Expr] = {}
+
+        def named(match: re.Match[str]) -> str:
+            slope = _with_slopes(parse(match[1], self.spellings))
+            if not isinstance(slope, Quantity):
+                return match[0]
+            slopes[f"slope_{len(slopes)}"] = slope.at(int(match[2]))
+            return f" slope_{len(slopes) - 1} "
+
+        text = _SLOPE_IN_CYCLE.sub(named, text)
+        return _with_slopes(parse(text, lambda spelling: slopes.get(spelling) or self.spellings(spelling)))
 
     def _components(self, claim: Claim, sides: tuple[str, ...]) -> list[Claim] | None:
         """One claim for each entry, if the statement is about a vector."""
@@ -231,15 +246,20 @@ class _Reader:
         listed = _BRACKETED.fullmatch(first)
         names = top_level(listed[1] if listed else first, _SEPARATOR)
         subjects: list[Any] | None = None
+        name = _NAME.fullmatch(names[0].strip()) if len(names) == 1 else None
         if len(names) > 1 and all(found := [self._subject(name) for name in names]):
             subjects = [each[1] for each in found if each]
-        elif name := _NAME.fullmatch(names[0].strip()):
+        elif name:
             subjects = self.spellings.vector(
                 spell(name[1]) + "*" * ("*" in (name[2] or "")) + (name[3] or "")
             )
         rows = [self._entries(side) for side in sides[1:]]
-        if not subjects or len(rows[-1]) < 2:
+        if len(rows[-1]) < 2 or not (subjects or name):
             return None
+        if not subjects and self.spellings.subject(first.removesuffix("*")):
+            return [replace(claim, fault=f"{first} is one number, and this is a list.")]
+        if not subjects:
+            return [replace(claim, subject=quantity(OWN, first), spelling=first)]
         if len(rows[-1]) != len(subjects):
             order = ", ".join(map(str, subjects))
             return [

@@ -4,10 +4,11 @@ from dataclasses import replace
 from functools import cached_property
 
 from symrel.checking.calculation.claims import Claim
-from symrel.checking.calculation.cycles import Plan, Position
+from symrel.checking.calculation.cycles import Position
 from symrel.checking.calculation.figures import figure_of
 from symrel.checking.calculation.formulas import Comparison
 from symrel.checking.calculation.meanings import Meanings
+from symrel.checking.calculation.plans import Plan
 from symrel.checking.calculation.rivals import Rivals
 from symrel.checking.calculation.script import Script
 from symrel.checking.calculation.sheet import Sheet
@@ -26,7 +27,7 @@ class Desk:
         self.sheet, self.spellings, self.claims, self.plan = sheet, spellings, claims, plan
         self.space = Space(sheet)
         self.script = Script(self.space, rtol)
-        self.position = Position(self.script, plan)
+        self.position = Position(self.script, counted=plan.counted)
         self.meanings = Meanings(self.script, self.position, spellings)
         self.rivals = Rivals(self.script)
         self.doubts = Doubts(sheet)

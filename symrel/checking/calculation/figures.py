@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -82,6 +83,8 @@ def figure_of(expr: Expr, rtol: float = 0) -> Figure | None:
     _, digits, exponent = Decimal(expr.text).as_tuple()
     zeros = len(digits) - len("".join(map(str, digits)).rstrip("0"))
     unit = Fraction(10) ** int(exponent)
+    if re.fullmatch(r"[1-9]\d\d+0\.0", expr.text):  # as a program prints 2050
+        return Figure(expr.value, unit, len(digits), unit * 10**zeros, rtol)
     if not expr.text.isdigit() or not expr.value or not zeros:
         opens = "e" in expr.text and digits[0] == 1 and zeros == len(digits) - 1
         return Figure(expr.value, unit, len(digits), rtol=rtol, opens_decade=opens)
@@ -113,8 +116,8 @@ def show(value: float | mp.mpf, figures: int = 4) -> str:
         value = +mp.mpmathify(value)
         if 10 ** (figures - 1) <= abs(value) < 10**6:
             return str(int(mp.nint(value)))
-        short = mp.nstr(value, figures, min_fixed=-4, max_fixed=figures + 1)
-        if abs(mp.mpf(short) - value) <= NOISE * abs(value):
+        short = mp.nstr(value, figures + (figures < 8), min_fixed=-4, max_fixed=figures + 1)
+        if abs(mp.mpf(short) - value) <= NOISE * abs(value) and figures < 8:
             return short.removesuffix(".0").replace("e+", "e")
         return mp.nstr(value, figures, min_fixed=-4, max_fixed=figures + 1, strip_zeros=False).replace(
             "e+", "e"

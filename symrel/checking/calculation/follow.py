@@ -80,7 +80,9 @@ def with_rounding(base: Scenario, key: Leaf, rounding: Rounding) -> Scenario:
         return value if name == key or kind_of(name) in _NEAR_ONE else rounding(name, value)
 
     unknowns = base.sheet.unknowns if cycle_of(key) is None else ()
-    found = {name: others(name, base(name)) for name in unknowns if name != key and name not in base.fixed}
+    found: dict[Leaf, float] = {
+        name: others(name, base(name)) for name in unknowns if name != key and name not in base.fixed
+    }
     return replace(base, rounding=others, fixed={**base.fixed, **found})
 
 
@@ -143,7 +145,11 @@ class _Attempt:
     def rarer_ways(self) -> Iterator[tuple[Scenario, str]]:
         base, written = self.base, self.script.written
         # A formula may pass over a value that was written, and go back to what that came from.
-        for passed in (*([name] for name in self.reached[-_RECENT:]), self.reached, base.fixed):
+        for passed in (
+            *([name] for name in self.reached[-_RECENT:]),
+            self.reached,
+            *[base.fixed] * self.wrong,
+        ):
             fixed = {k: v for k, v in base.fixed.items() if k not in passed or written[k].wrong}
             if len(fixed) < len(base.fixed):
                 yield from self._if_it_fits(replace(base, fixed=fixed), "")

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import islice
 
 from symrel.checking.calculation.figures import NOISE, show
@@ -10,12 +11,13 @@ from symrel.checking.calculation.scenario import zero_near
 from symrel.checking.calculation.script import Finding
 from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of
 from symrel.checking.calculation.slips import dropped, edited, flipped, without_root
-from symrel.checking.calculation.space import Sample, Space
+from symrel.checking.calculation.space import NEAR_POINTS, Sample, Space
 from symrel.checking.calculation.working import Doubts
 from symrel.model.expression import Expr, Leaf, Name, Number, Op, Quantity, parts, product, quantity, walk
 from symrel.model.formula import write_formula
 
 _LEAST_POINTS = 3
+_FARTHEST = 50  # standard deviations, of a point on the limit state
 _MOST_REPAIRS = 150
 
 
@@ -53,34 +55,41 @@ class Comparison:
         return None
 
     def same_surface(self, formula: Expr) -> Match | None:
-        """Whether a formula is zero on the limit state and nowhere else that was tried."""
-        space, g = self.space, self.space.forms(G_REDUCED)[0]
-        for reading, samples in enumerate(self.samples):
-            reference = g if not reading else space.sheet.functions[G]
-            surface = list(islice(self._surface(reference, correlated=not reading), 8))
-            signs = {
-                math.copysign(1, space.value(formula, s) * space.value(reference, s)) for s in samples[:8]
-            }
-            if len(surface) < _LEAST_POINTS or len(signs) > 1 or not space.value(formula, samples[0]):
+        """Whether a formula is zero on the limit state, and has one sign on each side of it."""
+        value = self.space.value
+        for samples, (g, surface) in zip(self.samples, self._surfaces, strict=True):
+            products = [value(formula, s) * value(g, s) for s in samples[:NEAR_POINTS]]
+            signs = {math.copysign(1, each) if each else 0 for each in products if not math.isnan(each)}
+            if len(surface) < _LEAST_POINTS or signs not in ({1}, {-1}):
                 continue
+            noise = 1e-8 * max(
+                abs(x) for s in samples[:NEAR_POINTS] if not math.isnan(x := value(formula, s))
+            )
             for is_exact in (True, False):
-                if all(
-                    abs(space.value(formula, s))
-                    <= 1e3 * self._slack(formula, s, True) + self._slack(formula, s, is_exact)
-                    for s in surface
-                ):
+                if all(abs(value(formula, s)) <= noise + self._slack(formula, s, is_exact) for s in surface):
                     return Match(signs.pop(), is_exact)
         return None
 
-    def _surface(self, g: Expr, *, correlated: bool) -> Iterator[Sample]:
-        space = self.space
-        for count, z in enumerate(islice(space.spread(), 8)):
-            for axis in sorted(range(len(z)), key=lambda i: (i - count) % len(z))[:4]:
+    @cached_property
+    def _surfaces(self) -> list[tuple[Expr, list[Sample]]]:
+        """For each way to read z, the limit state and some points on it."""
+        forms = (self.space.forms(G_REDUCED)[0], self.space.forms(G)[0])
+        return [
+            (g, list(self._points_on(g, correlated=not i))) for i, g in enumerate(forms[: len(self.samples)])
+        ]
+
+    def _points_on(self, g: Expr, *, correlated: bool) -> Iterator[Sample]:
+        space, sheet = self.space, self.space.sheet
+        point = space.point(None)
+        centre = [space.value(point[z], {}) if point else 0 for z in map(partial(quantity, "z"), sheet.names)]
+        for count, offsets in enumerate(islice(space.spread(), NEAR_POINTS)):
+            z = [middle + offset / 4 for middle, offset in zip(centre, offsets, strict=True)]
+            for axis in sorted(range(len(z)), key=lambda i: (i - count) % len(z))[:6]:
 
                 def moved(t: float, z: list[float] = z, axis: int = axis) -> Sample:
                     return space.sample([*z[:axis], t, *z[axis + 1 :]], correlated=correlated)
 
-                if abs(t := zero_near(lambda t: space.value(g, moved(t)), z[axis], -200, 200)) < 200:
+                if abs(t := zero_near(lambda t: space.value(g, moved(t)), z[axis])) < _FARTHEST:
                     yield moved(t)
                     break
 
@@ -122,7 +131,7 @@ class Comparison:
         formula = left - right
         found = (self.ratio(formula, form) for form in self._limit_states())
         match = next(filter(None, found), None) or self.same_surface(formula)
-        return match and _passed(match, "It is an equation of the limit state.")
+        return _passed(match, "It is an equation of the limit state.") if match else None
 
     def slip(self, mention: Leaf, formula: Expr) -> tuple[str | None, str]:
         """The slip that turns the right formula into this one."""

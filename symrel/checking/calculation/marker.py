@@ -1,5 +1,7 @@
 """Goes down the work line by line, as a tutor does."""
 
+import re
+from contextlib import suppress
 from dataclasses import replace
 
 from symrel.checking.calculation.claims import Claim
@@ -8,12 +10,16 @@ from symrel.checking.calculation.desk import Desk
 from symrel.checking.calculation.formula_lines import mark_equation, mark_function
 from symrel.checking.calculation.own_lines import mark_arithmetic, mark_own_name
 from symrel.checking.calculation.script import Finding
-from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of
+from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of, variable_of
 from symrel.checking.calculation.spellings import OWN
 from symrel.checking.calculation.value_lines import mark_value
 from symrel.checking.report import Line
-from symrel.errors import UndefinedError
-from symrel.model.expression import ZERO, Leaf, Quantity
+from symrel.derivation.prose import Prose
+from symrel.errors import InputError, UndefinedError
+from symrel.model.expression import ZERO, Expr, Leaf, quantity
+from symrel.model.formula.numerals import DECIMAL, numeral
+
+_MATHEMATICS = re.compile(r"(?<= )(\S+(?= \(line )|(?:-[\d.]*\d(?:e-?\d+)?|[\d.]+e-?\d+)(?=[.,]?(?: |$)))")
 
 
 def mark_all(desk: Desk) -> tuple[Line, ...]:
@@ -31,7 +37,7 @@ def mark_all(desk: Desk) -> tuple[Line, ...]:
 def _mark(desk: Desk, claim: Claim) -> Finding:
     subject, sides = claim.subject, claim.sides
     if len(sides) < 1 + (subject is None):
-        return Finding("unchecked")
+        return Finding("unchecked", f"This solution has no vector '{claim.spelling}'." * (not claim.unknown))
     if subject is None:
         return mark_equation(desk, claim) or mark_arithmetic(desk, claim)
     if kind_of(subject) == OWN:
@@ -46,12 +52,13 @@ def _mark(desk: Desk, claim: Claim) -> Finding:
 
 
 def _is_draw(desk: Desk, mention: Leaf) -> bool:
-    """A plain z is one drawn at random if there is no design point, or if the work only turns it into a value."""
-    if not isinstance(mention, Quantity) or mention.kind != "z" or mention.mark or desk.position.cycle:
+    """A plain z was drawn at random if there is no design point, or if it is only turned into a value."""
+    x = variable_of(mention, "z")
+    if x is None or mention != quantity("z", x) or desk.position.cycle:
         return False
     subjects = [claim.subject for claim in desk.claims]
     seeks_point = any(kind_of(subject) in ("beta", "alpha", "x") for subject in subjects)
-    return desk.space.point(None) is None or (mention.of[0] in subjects[desk.index :] and not seeks_point)
+    return desk.space.point(None) is None or (x in subjects[desk.index :] and not seeks_point)
 
 
 def _line(desk: Desk, claim: Claim, finding: Finding) -> Line:
@@ -75,4 +82,18 @@ def _line(desk: Desk, claim: Claim, finding: Finding) -> Line:
         slip=finding.slip,
         readable=readable,
         shown=claim.typeset,
+        comment=_typeset(desk, finding.message),
     )
+
+
+def _typeset(desk: Desk, message: str) -> Prose:
+    """The message with the quantities that it cites, and its numbers, set as mathematics."""
+    keys = {entry.name: key for key, entry in desk.script.written.items() if entry.name == str(key)}
+    pieces: list[str | Expr] = []
+    for i, piece in enumerate(_MATHEMATICS.split(message)):
+        if i % 2 and DECIMAL.fullmatch(piece):
+            with suppress(InputError):
+                number = numeral(piece.lstrip("-"))
+                piece = -number if piece[0] == "-" else number
+        pieces.append(keys.get(piece, piece) if i % 2 and isinstance(piece, str) else piece)
+    return tuple(pieces)

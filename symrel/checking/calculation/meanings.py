@@ -5,7 +5,15 @@ from dataclasses import replace
 from symrel.checking.calculation.claims import Claim
 from symrel.checking.calculation.cycles import Position, stated_cycle
 from symrel.checking.calculation.script import Script
-from symrel.checking.calculation.sheet import G_REDUCED, MOST_CYCLES, cycle_of, kind_of, starred, uncycled
+from symrel.checking.calculation.sheet import (
+    G_REDUCED,
+    MOST_CYCLES,
+    cycle_of,
+    kind_of,
+    starred,
+    uncycled,
+    variable_of,
+)
 from symrel.checking.calculation.spellings import Spellings
 from symrel.errors import UndefinedError
 from symrel.model.expression import Expr, Leaf, Name, Quantity, leaves, quantity, substitute
@@ -82,60 +90,53 @@ class Meanings:
         )
 
     def _senses(self, mention: Leaf) -> list[Leaf]:
-        if isinstance(mention, Quantity) and mention.kind == "z":
-            return [starred("z", mention.of[0], mention.cycle)]  # type: ignore[arg-type]
-        if (
-            isinstance(mention, Quantity)
-            and mention.kind == "d"
-            and isinstance(by := mention.of[1], Quantity)
-        ):
-            return [
-                quantity("d", G_REDUCED, quantity(letter, *by.of), cycle=mention.cycle) for letter in "zu"
-            ]
+        k = cycle_of(mention)
+        if x := variable_of(mention, "z"):
+            return [starred("z", x, k)]
+        if x := _by_reduced(mention):
+            return [quantity("d", G_REDUCED, quantity(letter, x), cycle=k) for letter in "zu"]
         return self.spellings.senses(mention)
 
     def _at_points(self, mention: Leaf, held: list[Leaf]) -> list[Leaf]:
-        """A function's value at each point that the work may have in mind, beyond those that the graph holds."""
+        """A function's value at each point that the work may have in mind, beyond those in the graph."""
+        sheet, space = self.sheet, self.space
         k = self.position.cycle if cycle_of(mention) is None else cycle_of(mention)
-        if kind_of(mention) == "z" and self.sheet.problem.correlated_pairs:
-            # With correlation the graph's coordinates are the independent ones.
-            x = mention.of[0]  # type: ignore[union-attr]
-            for point in filter(None, [self.space.point(k)]):
-                mean, std = self.sheet.normal(x, k)  # type: ignore[arg-type]
-                return [self._named(quantity("reduced", x, cycle=k), (point[x] - mean) / std, str(mention))]  # type: ignore[index]
-        if kind_of(mention) == "d" and isinstance(by := mention.of[1], Quantity) and not self.sheet.lag:  # type: ignore[union-attr]
+        name = str(mention.at(k) if isinstance(mention, Quantity) else mention)
+        if (x := variable_of(mention, "z")) and sheet.problem.correlated_pairs and (point := space.point(k)):
+            mean, std = sheet.normal(x, k)  # the graph's own coordinates are the independent ones
+            return [self._named(quantity("reduced", x, cycle=k), (point[x] - mean) / std, name)]
+        if (x := _by_reduced(mention)) and not sheet.lag:
             # The graph holds these slopes with their signs changed, and by the equivalent normals.
-            vector = self.position.operands(quantity("G", *by.of, cycle=cycle_of(mention)))
-            if found := [
-                self._named(
-                    quantity("d", "minus", key, cycle=cycle_of(key)), -key, str(mention.at(cycle_of(key)))
-                )
-                for key in vector[:2]
-            ]:  # type: ignore[arg-type, union-attr]
-                return found
-        if not self.space.forms(mention) or (held and not self.sheet.unknowns):
+            vector = self.position.operands(quantity("G", x, cycle=cycle_of(mention)))[:2]
+            if vector:
+                return [self._named(quantity("d", "-G", x, cycle=cycle_of(G)), -G, name) for G in vector]
+        if not space.forms(mention) or (held and not sheet.unknowns):
             return []
-        cycles: list[int | None] = [None] if k is None else [k, k + 1 - 2 * self.sheet.lag]
-        points = {f"at {cycle}": self.space.point(cycle) for cycle in cycles}
-        if k is None:
-            means = {"at means": self.space.means}
-            points = points | means if self.sheet.unknowns else means | points
-        if drawn := {x: self.subjects(x)[0] for x in self.sheet.names if self.is_drawn(x)}:
-            points = {f"drawn {len(self.sheet.nodes)}": self.space.means | drawn}  # type: ignore[operator]
-        name = str(mention if k is None or isinstance(mention, Name) else mention.at(k))
+        kind, subscripts = (
+            (mention.kind, mention.of) if isinstance(mention, Quantity) else ("value", (mention,))
+        )
         return [
-            self._named(
-                quantity(
-                    kind_of(mention) or "value", label, str(i), *getattr(mention, "of", (mention,)), cycle=k
-                ),
-                substitute(form, point),
-                name,
-            )
-            for label, point in points.items()
-            for i, form in enumerate(self.space.forms(mention))
+            self._named(quantity(kind, label, str(i), *subscripts, cycle=k), substitute(form, point), name)
+            for label, point in self._points(k).items()
+            for i, form in enumerate(space.forms(mention))
             if point
         ]
+
+    def _points(self, k: int | None) -> dict[str, dict[Leaf, Expr] | None]:
+        sheet, space = self.sheet, self.space
+        if drawn := {x: self.subjects(x)[0] for x in sheet.names if self.is_drawn(x)}:
+            return {f"draw {len(self._own)} {len(sheet.nodes)}": {**space.means, **drawn}}  # type: ignore[dict-item]
+        if k is not None:
+            return {f"cycle {cycle}": space.point(cycle) for cycle in (k, k + 1 - 2 * sheet.lag)}
+        points = [("design point", space.point(None)), ("means", space.means)]
+        return dict(points if sheet.unknowns else points[::-1])
 
     def _named(self, key: Quantity, formula: Expr, name: str) -> Leaf:
         self._names[key] = name
         return self.sheet.add(key, formula)
+
+
+def _by_reduced(mention: Leaf) -> Name | None:
+    """The variable, if the mention is a slope by its reduced form."""
+    by = mention.of[1] if isinstance(mention, Quantity) and mention.kind == "d" else None
+    return variable_of(by, "z") if isinstance(by, Quantity) else None

@@ -54,7 +54,7 @@ SCHEMATIC = re.compile(r"\\sum|∑|Σ|\\prod|∏|\\int|∫|grad_|\^\{?T\b|\\top|
 def plain_side(side: str, resolve: Resolve, *, decimal_commas: bool) -> str:
     """One side of a statement, left with only what the formula grammar reads."""
     for pattern, plain in _REWRITES:
-        side = pattern.sub(plain, side)  # type: ignore[call-overload]
+        side = pattern.sub(plain, side)
 
     def applied(match: re.Match[str]) -> str:
         if not isinstance(getattr(resolve(match[1]), "kind", None), str):

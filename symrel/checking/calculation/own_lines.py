@@ -78,9 +78,9 @@ def _links(chain: Chain, formula: Expr) -> Finding:
     expected = _number(first.true) if figure and figure.exact else None
     if (link := chain.broken_link()) is not None:
         return replace(broken_link(chain, link), expected=expected)
-    if wrong := [entry for entry in first.sources(formula) if entry.wrong]:
-        if not (figure and leaves(first.formula) and figure.fits(first.true)):
-            return Finding("carried", f"It follows from your {cited(wrong)}.", expected=expected)
+    wrong = [entry for entry in first.sources(formula) if entry.wrong]
+    if wrong and not (figure and leaves(first.formula) and figure.fits(first.true)):
+        return Finding("carried", f"It follows from your {cited(wrong)}.", expected=expected)
     if not figure or not figure.exact or any(figure.fits(each.true) for each in chain.sides[0]):
         return Finding("correct", expected=expected)
     why = (

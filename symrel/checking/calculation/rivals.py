@@ -52,7 +52,7 @@ class Rival:
             return None
         method = "mvfosm" if run.method == "cornell" and not is_linear(problem) else run.method
         sheet = _sheet(problem, method, **run._options)
-        return sheet and replace(self.script, space=Space(sheet))
+        return replace(self.script, space=Space(sheet)) if sheet else None
 
 
 class Rivals:
@@ -92,7 +92,7 @@ class Rivals:
         sheet = (
             self._by("mvfosm") if moment and cycle_of(key) is None and self.script.sheet.unknowns else None
         )
-        return sheet and replace(self.script, space=Space(sheet))
+        return replace(self.script, space=Space(sheet)) if sheet else None
 
     def by_other_methods(self, key: Leaf) -> Iterator[float]:
         main = self.script.sheet

@@ -97,7 +97,7 @@ def _by_the_procedure(script: Script, key: Quantity, known: Mapping[Leaf, float]
     """The usual variants of a cycle."""
     sheet, k = script.sheet, key.cycle
     if k and sheet.lag:
-        old = {name for name in (BETA.at(k - 1), *(quantity("alpha", x, cycle=k - 1) for x in sheet.names))}
+        old = {name.at(k - 1) for name in sheet.unknowns}
         formula = _in_terms_of(sheet, key, old)
         yield substitute(
             formula, {name: name.at(k) for name in old if name.at(k) in known}
@@ -115,10 +115,9 @@ def _by_the_procedure(script: Script, key: Quantity, known: Mapping[Leaf, float]
         yield from (total([substitute(sheet.functions[G], point), *shifts]) / length for length in spread[:1])
     elif key in sheet.unknowns and key.at(1) in sheet:
         # One more cycle, from the results as written.
-        old = {name for name in sheet.nodes if cycle_of(name) is not None and uncycled(name) in known}
-        formula = _in_terms_of(
-            sheet, key.at(1), old | {name for name in sheet.nodes if sheet[name].role == "start"}
-        )
+        starts = (name for name, node in sheet.nodes.items() if node.role == "start")
+        written = (name for name in sheet.nodes if cycle_of(name) is not None and uncycled(name) in known)
+        formula = _in_terms_of(sheet, key.at(1), {*starts, *written})
         yield substitute(
             formula,
             {

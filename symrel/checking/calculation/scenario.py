@@ -6,6 +6,7 @@ Marking tries hundreds of these for a line, so they run in doubles.
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
@@ -14,20 +15,18 @@ import numpy as np
 
 from symrel.checking.calculation.figures import NOISE, as_float, round_to
 from symrel.checking.calculation.sheet import Sheet
-from symrel.errors import UndefinedError
 from symrel.model.evaluation import evaluate
 from symrel.model.expression import Expr, Leaf, Number, Op, leaves
 from symrel.model.functions import FUNCTIONS
-from symrel.model.roots import root_near
 
 _ARITHMETIC: dict[str, Callable[..., float]] = {
     "sum": lambda *terms: math.fsum(terms),
     "product": lambda *factors: math.prod(factors),
-    "neg": lambda x: -x,
-    "quotient": lambda top, bottom: top / bottom,
+    "neg": operator.neg,
+    "quotient": operator.truediv,
     "power": math.pow,
 }
-_NEWTON_STEPS = 25
+_MOST_STEPS = 30
 
 
 def estimate(expr: Expr, value: Callable[[Leaf], float], figures: int = 0) -> float:
@@ -51,32 +50,31 @@ def estimate(expr: Expr, value: Callable[[Leaf], float], figures: int = 0) -> fl
 
 def _by_mpmath(expr: Op, value: Callable[[Leaf], float]) -> float:
     if expr.name == "root":
-        body, unknown, *rest = expr.args
+        body, unknown, guess, *limits = expr.args
         known = {name: value(name) for name in leaves(body) if name != unknown}
-        return zero_near(
-            lambda x: estimate(body, lambda name: known.get(name, x)), *(estimate(arg, value) for arg in rest)
-        )
+        start = estimate(guess, value)
+        root = zero_near(lambda x: estimate(body, lambda name: known.get(name, x)), start)
+        ends = [estimate(end, value) for end in limits] or [-math.inf, math.inf]
+        if ends[0] < root < ends[1] and root * start > 0:
+            return root
     with mp.workdps(20):
-        return float(evaluate(expr, {name: mp.mpf(value(name)) for name in leaves(expr)}))
+        inputs = {name: mp.mpf(value(name)) for name in leaves(expr)}
+        return float(evaluate(expr, inputs)) if all(map(mp.isfinite, inputs.values())) else math.nan
 
 
-def zero_near(curve: Callable[[float], float], guess: float, *limits: float) -> float:
-    """The zero nearest to a guess, or NaN."""
-
-    def precise(x: mp.mpf) -> mp.mpf:
-        if math.isnan(y := curve(float(x))):
-            raise UndefinedError
-        return mp.mpf(y)
-
-    try:
-        with mp.workdps(14):
-            return (
-                float(root_near(precise, *map(mp.mpf, (guess, *limits))))
-                if math.isfinite(guess)
-                else math.nan
-            )
-    except ArithmeticError:
-        return math.nan
+def zero_near(curve: Callable[[float], float], guess: float) -> float:
+    """A zero by the secant method, or NaN. It is far quicker than the bracketing that true values get."""
+    a, b = guess, guess * 1.001 or 1e-3
+    fa, fb = curve(a), curve(b)
+    first = max(abs(fa), abs(fb))
+    for _ in range(_MOST_STEPS):
+        if fa == fb or math.isnan(fb):
+            break
+        a, fa, b = b, fb, b - fb * (b - a) / (fb - fa)
+        fb = curve(b)
+        if not fb or abs(b - a) <= 1e-14 * abs(b):
+            break
+    return b if abs(fb) <= 1e-9 * first else math.nan
 
 
 @dataclass
@@ -145,25 +143,24 @@ class Scenario:
 
 
 def _design_point(sheet: Sheet, data: tuple[float, ...]) -> list[float]:
-    """β and α for other data, by Broyden's method from the true ones."""
+    """β and α for other data, by Newton's method from the true ones."""
     given = Scenario(sheet, dict(zip(sheet.data, data, strict=True)))
 
     def residuals(point: np.ndarray) -> np.ndarray:
         at = given.but(dict(zip(sheet.unknowns, point.tolist(), strict=True)))
         return np.array([at.of(condition) for condition in sheet.conditions])
 
-    point = np.array([sheet.true(key) for key in sheet.unknowns])
+    point, moved = np.array([sheet.true(key) for key in sheet.unknowns]), math.inf
     with np.errstate(all="ignore"):
-        left = residuals(point)
-        slopes = np.array([(residuals(point + step) - left) / 1e-6 for step in 1e-6 * np.eye(len(point))]).T
-        scales = np.abs(slopes).max(axis=1)
-        for _ in range(_NEWTON_STEPS):
-            if not np.isfinite(scaled := np.column_stack([slopes, left]) / scales[:, None]).all():
+        for _ in range(_MOST_STEPS):
+            left = residuals(point)
+            if moved > 0.02:  # close in, the old slopes will do
+                slopes = np.array([(residuals(point + h) - left) / 1e-6 for h in 1e-6 * np.eye(len(point))]).T
+            scaled = np.column_stack([slopes, left]) / np.abs(slopes).max(axis=1)[:, None]
+            if not np.isfinite(scaled).all():
                 break
             step = -np.linalg.lstsq(scaled[:, :-1], scaled[:, -1], rcond=None)[0]
-            if np.abs(step).max() < 1e-8:
+            if (moved := np.abs(step).max()) < 1e-8:
                 return (point + step).tolist()
-            point, before = point + step, left
-            left = residuals(point)
-            slopes += np.outer(left - before - slopes @ step, step) / (step @ step)
+            point = point + step * min(1, 1 / moved)
     return [math.nan] * len(point)

@@ -61,6 +61,12 @@ def uncycled(key: Leaf) -> Leaf:
     return key.at(None) if isinstance(key, Quantity) and key.cycle is not None else key
 
 
+def variable_of(key: Expr | None, kind: str) -> Name | None:
+    """The variable, if the key is the quantity of that kind for one."""
+    matches = isinstance(key, Quantity) and key.kind == kind and len(key.of) == 1
+    return x if matches and isinstance(x := key.of[0], Name) else None  # type: ignore[union-attr]
+
+
 def starred(kind: str, x: Name, cycle: int | None = None) -> Quantity:
     return quantity(kind, x, mark="*", cycle=cycle)
 
@@ -183,9 +189,8 @@ class Sheet:
     @cached_property
     def conditions(self) -> tuple[Expr, ...]:
         """The residuals that fix the `unknowns`, in terms of the data."""
-        point = {starred("x", x) for x in self.names}
         residuals = (each.sides[0] - each.sides[1] for each in self.solution._work.conditions)
-        kept = [r for r in residuals if not point.isdisjoint(self.upstream(leaves(r)))]
+        kept = [r for r in residuals if any(self[key].role == "given" for key in self.upstream(leaves(r)))]
         return tuple(kept) if self.unknowns and len(kept) >= len(self.unknowns) else ()
 
     @cached_property
@@ -273,9 +278,9 @@ class Sheet:
         variances = {node.formula: key for key, node in self.nodes.items() if kind_of(key) == "var"}
         for key, node in self.nodes.items():
             root = node.formula
-            if kind_of(key) in ("sigma", "zeta") and isinstance(root, Op) and root.name == "sqrt":
-                if root.args[0] in variances:
-                    self.nodes[key] = Node(key, sqrt(variances[root.args[0]]), node.step, node.aliases)
+            under = root.args[0] if isinstance(root, Op) and root.name == "sqrt" else None
+            if kind_of(key) in ("sigma", "zeta") and under and under in variances:
+                self.nodes[key] = Node(key, sqrt(variances[under]), node.step, node.aliases)
 
 
 def _shifted(expr: Expr) -> Expr:

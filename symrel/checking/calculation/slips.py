@@ -1,12 +1,13 @@
-"""The table of slips. Each rule offers changed formulas, and is named only if one gives the number written."""
+"""The table of slips. A rule offers changed formulas, and is named only if one gives the number written."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 from symrel.checking.calculation.cycles import last_cycle_as_result
 from symrel.checking.calculation.figures import Figure, as_float, round_to
@@ -39,7 +40,7 @@ _MOST_CHANGES = 60  # of one rule
 _CLEAR_EFFECT = 10  # units of the last digit
 _LOOSEST = 0.05  # a number of one figure would match too much
 
-Change = dict[Leaf, Expr]
+Change = Mapping[Any, Expr]  # formulas by key
 Edit = Callable[[Expr], Iterable[Expr]]
 
 
@@ -268,8 +269,8 @@ def _log10_for_ln(case: Case) -> Iterator[Change]:
 
 
 def lognormal_shortcut(case: Case) -> Iterator[Change]:
-    spreads: Change = {}
-    means: Change = {}
+    spreads: dict[Leaf, Expr] = {}
+    means: dict[Leaf, Expr] = {}
     for key in case.of_kind("zeta", "lambda", "var", "rho"):
         x = key.of[-1]
         if key in case.base.fixed or not isinstance(x, Name):
@@ -389,7 +390,7 @@ SLIPS = (
 def find_slip(
     script: Script, rivals: Rivals, key: Leaf, figure: Figure, slips: Sequence[Slip] = SLIPS
 ) -> tuple[Slip | None, float]:
-    """The slip that gives the figure, and the value in full: to the last digit, else to within a unit of it."""
+    """The slip that gives the figure, to its last digit or else to within a unit, and its full value."""
     own = script.scenario(wrong=True, without=key)
     own(key)
     # A slip may also pass over a right line above it, as when σ is not taken from the variance.

@@ -11,6 +11,7 @@ from symrel.model.expression import ZERO, Expr, Leaf, Name, Quantity, leaves, qu
 from symrel.model.numbers import read_value
 
 Sample = dict[Leaf, float]
+NEAR_POINTS = 8
 _FAR = 40  # standard deviations: out there one coefficient outweighs the rounding of the others
 
 
@@ -89,7 +90,7 @@ class Space:
     def spread(self) -> Iterator[list[float]]:
         """Seeded points in reduced variables: some near the means, then some far along each axis."""
         random = Random(0)
-        for _ in range(8):
+        for _ in range(NEAR_POINTS):
             yield [random.uniform(-2, 2) for _ in self.names]
         for axis in range(min(len(self.names), 12)):
             yield [_FAR if i == axis else random.uniform(-0.5, 0.5) for i in range(len(self.names))]

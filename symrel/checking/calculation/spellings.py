@@ -156,7 +156,7 @@ class Spellings:
         for label in _METHODS.get(sheet.solution.method, "").split():
             self._bare_forms.setdefault(f"beta{label}", BETA)
         if not sheet.problem.correlated_pairs and quantity("omega", sheet.names[0]) in sheet.nodes:
-            for x, subscript in ((x, s) for x in sheet.names for s in self._subscripts(x)):
+            for x, subscript in ((y, s) for y in sheet.names for s in self._subscripts(y)):
                 self._exact.setdefault(f"alpha_{subscript}", quantity("omega", x))
                 self._bare_forms.setdefault(_bare(f"alpha{subscript}"), quantity("omega", x))
         for x in sheet.names:

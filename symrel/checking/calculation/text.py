@@ -26,7 +26,8 @@ _HEADING = re.compile(
 _EQUALS = re.compile(r":=|(?<![<>!])==?|~=|≈|≃|≅|≡|≐|\\(?:approx|cong|simeq|equiv|doteq)(?![A-Za-z])")
 _LONE_TILDE = re.compile(r"^([^=~]+)~(?=\s*[-−]?[\d.])")
 _BULLET = re.compile(
-    r"\s*(?:[-*•>]\s+(?![\d(])|\(?(?:\d{1,2}|[a-z])\)\s+(?=[^\W\d]|\\)|\d{1,2}\.\s+(?=\D)|\\item\b)"
+    r"\s*(?:[-*•>]\s+(?![\d(])|\(?(?:\d{1,2}|[a-z])\)\s+(?=[^\W\d]|\\)|"
+    r"\d{1,2}\.\s+(?=\D)|\\item\b)"
 )
 _LABEL = re.compile(r"[^=:≈{}\\]*[^\W\d_]{3}[^=:≈{}\\]*:(?!=)")
 _LEAD_IN = re.compile(

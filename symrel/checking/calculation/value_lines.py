@@ -126,7 +126,8 @@ def _by_common_scale(desk: Desk, claim: Claim, key: Leaf, chain: Chain) -> Findi
     script, sheet = desk.script, desk.sheet
     if not is_slope(key) or any(is_slope(k) and cycle_of(k) == cycle_of(key) for k in script.written):
         return None
-    own, ranges = script.scenario(wrong=True), {}
+    own = script.scenario(wrong=True)
+    ranges: dict[Leaf, list[float]] = {}
     for other in desk.claims[desk.index : desk.index + 2 * len(sheet.names)]:
         if not (other.subject and other.sides and (figure := figure_of(other.sides[-1]))):
             continue

@@ -134,7 +134,7 @@ class Reading:
         return [self.script.written[key] for key in scenario.used]
 
     def right_form(self, true: float, *, generous: bool = False) -> tuple[Expr, bool] | None:
-        """The form that gives the true value from true inputs, if one does, and whether it does so exactly."""
+        """The form that gives the true value from true inputs, if one does, and whether exactly."""
         scenario = Scenario(self.script.sheet)
         for formula in dict.fromkeys((self.formula, self.linked(only_wrong=True), self.linked())):
             gap, noise = abs(scenario.of(formula) - true), 100 * NOISE * abs(true) + self.noise

@@ -1,0 +1,244 @@
+import math
+import pickle
+from functools import cache
+
+import mpmath as mp
+import pytest
+import sympy as sp
+
+import symrel as sr
+
+
+@cache
+def solved(example, method):
+    return getattr(sr, method)(sr.example(example))
+
+
+def beam():
+    """μ_g = 45.1, σ_g = 13.7792, β = 3.27306 and Pf = 5.31958e-4."""
+    return solved("linear-beam", "cornell")
+
+
+def three_span():
+    return solved("three-span-beam", "hasofer_lind")
+
+
+def extreme():
+    return solved("lognormal-gumbel", "rackwitz_fiessler")
+
+
+def verdicts(solution, work, **options):
+    return " ".join(line.verdict for line in sr.check(solution, work, **options).lines)
+
+
+def test_the_first_mistake_is_named_and_what_follows_is_carried():
+    report = sr.check(
+        beam(),
+        """mu_g = 100 - 18*(0.95 + 1.5 + 0.6) = 45.1
+        σ_g = 13 + 1.8 + 3.6 + 2.16 = 20.56      # standard deviations added
+        beta = 45.1/20.56 = 2.19
+        Pf = Φ(-2.19) = 1.43e-2""",
+    )
+    assert [line.verdict for line in report.lines] == ["correct", "wrong", "carried", "carried"]
+    error = report.first_error
+    assert (error.number, error.name, error.slip) == (2, "sigma_g", "stds-added")
+    assert float(error.expected) == pytest.approx(math.hypot(13, 1.8, 3.6, 2.16))
+    assert not report.ok
+    assert pickle.loads(pickle.dumps(report)).to_dict() == report.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("work", "expected"),
+    [
+        ("beta = 3.27", "correct"),
+        ("beta = 3.28", "rounded"),
+        ("beta = 3.29", "wrong"),
+        ("beta = 3.271", "wrong"),
+        ("beta = 3.2", "wrong"),  # one unit out, but more than 1%
+        ("sigma_g = 13.8; beta = 3.268", "correct rounded"),
+        ("sigma_g = 13.8; sigma_g^2 = 190.4", "correct rounded"),
+        ("Pf = 5.5e-4", "wrong"),
+        ("Pf = 0.000", "wrong"),
+        ("Pf = 1e-3", "wrong"),
+        ("mu_g = 50", "wrong"),
+        ("beta = 45.1/20.56 = 3.27", "wrong"),
+        ("beta = sqrt(-1) = 3.27", "wrong"),
+        ("beta = mu_g/sigma_g", "correct"),
+        ("beta = mu_g/sigma_g^2", "wrong"),
+        ("sigma_g = 20.56; beta = 2.19; Pf = 1.41e-2", "wrong carried carried"),  # β's hidden digits
+        ("sigma_g = 20.56; beta = 2.5", "wrong wrong"),
+        ("sigma_g = 20.56; beta = 3.27", "wrong correct"),
+        ("sigma_R = 156 k-in", "correct"),
+        ("sigma_R = 13 k-in", "wrong"),
+        ("M = 18*3.05 = 54.9; mu_g = 100 - M = 45.1", "correct correct"),
+        ("M = 18*3.05 = 59.4; mu_g = 100 - M = 40.6", "wrong carried"),
+        ("s1 = 18*0.1 = 1.8; sigma_g = sqrt(13^2 + s1^2 + 3.6^2 + 2.16^2) = 13.78", "correct correct"),
+        ("g = R/18 - (D + L + W); mu_g = 2.506; sigma_g = 0.7655; beta = 3.273", "correct " * 3 + "correct"),
+        ("g = R - (D + L + W); mu_g = 96.95", "wrong carried"),
+        ("G = 45.1 + 13 z_R - 1.8 z_D - 3.6 z_L - 2.16 z_W", "correct"),
+        ("G = 45.1 + 13 z_R - 1.8 z_D + 3.6 z_L - 2.16 z_W", "wrong"),
+        ("alpha = (-0.943, 0.131, 0.261, 0.175)", "correct correct correct wrong"),
+    ],
+)
+def test_verdicts(work, expected):
+    assert verdicts(beam(), work) == expected
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        "μ_R = 100 k-ft",
+        "σ_g² ≈ 189.9",
+        "Var(g) = 169 + 3.24 + 12.96 + 4.67\n  = 189.87",
+        r"$$\sigma_g \approx \sqrt{189.87} = 13.78 \text{ k-ft}$$",
+        "∂g/∂D = -18",
+        "α1 = −0.943",
+        "z_R = -3.09",
+        "r* = 59.9",
+        "P(g < 0) = 0.0532%",
+        "p_f = 5.32 x 10^-4",
+        "Pf = 5.32×10⁻⁴",
+        "Step 3\n3. Index: so β = 3,27",
+        "45.1/13.78 = beta",
+    ],
+)
+def test_ways_of_writing(work):
+    assert sr.check(beam(), work).ok
+
+
+def test_a_dict_of_values():
+    work = {"beta": 3.27, "mu_g": sp.Rational(451, 10), "alpha": {"R": -0.943}, "Pf": math.erfc(3.5) / 2}
+    assert verdicts(beam(), work) == "correct correct correct wrong"
+
+
+def test_rtol_widens_what_is_correct():
+    assert verdicts(beam(), "beta = 3.2", rtol=0.03) == "correct"
+    assert verdicts(beam(), "beta = 3.1", rtol=0.03) == "wrong"
+
+
+def test_every_digit_of_a_long_number_is_judged():
+    assert verdicts(three_span(), "beta = 3.180462854055482395661764743") == "correct"
+    assert verdicts(three_span(), "beta = 3.180462854055482395661764793") == "wrong"
+
+
+@pytest.mark.parametrize(
+    "line", ["beta = = 3", "beta = 3.2.7", "no claim here", "beta = (3", "beta = 3 + zz"]
+)
+def test_an_unreadable_line_fails_the_work(line):
+    report = sr.check(beam(), f"mu_g = 45.1\n{line}")
+    assert report.lines[1].verdict == "unchecked"
+    assert not report.ok
+    assert report.first_error is None
+
+
+def test_an_unknown_name_is_not_judged():
+    report = sr.check(beam(), "sigam_g = 13.78")
+    assert "'sigma_g'" in report.lines[0].message
+    assert not report.ok
+    assert not sr.check(beam(), "# nothing").ok
+
+
+@pytest.mark.parametrize(
+    ("solution", "work", "slip"),
+    [
+        (beam, "beta = 2.19", "stds-added"),
+        (beam, "beta = 45.1/13.78 = 3.72", "arithmetic"),
+        (beam, "beta = 3.29", None),
+        (beam, "beta = 7.77", None),
+        (three_span, "beta = 3.187", "stopped-early"),
+        (three_span, "dG/dz_w = -310.5", "chain-rule"),
+        (three_span, "dg/dI = -0.0069*w*L^4/(E*I^2)", "sign"),
+        (extreme, "beta = 4.287", "other-method"),  # 100/√(20² + 12²)
+        (lambda: solved("basic-limit-state", "form"), "beta = 1.387", "correlation-ignored"),  # 5/√13
+    ],
+)
+def test_a_slip_is_named_only_if_it_gives_the_number(solution, work, slip):
+    assert sr.check(solution(), work).first_error.slip == slip
+
+
+@pytest.mark.parametrize(
+    ("example", "method"),
+    [
+        ("concrete-beam", "mvfosm"),
+        ("concrete-beam", "rosenblueth"),
+        ("lognormal-safety-factor", "safety_factor"),
+        ("three-span-beam", "hasofer_lind"),
+        ("invariance-polynomial", "hasofer_lind"),
+        ("lognormal-gumbel", "rackwitz_fiessler"),
+        ("dead-live-resistance", "sorm"),
+    ],
+)
+def test_every_quantity_can_be_claimed(example, method):
+    solution = solved(example, method)
+    work = {step.name: mp.nstr(step.number, 8) for step in solution.steps if step.number is not None}
+    assert set(verdicts(solution, work).split()) == {"correct"}
+
+
+def test_formulas_in_symbols():
+    m, s = sp.symbols("m s", positive=True)
+    solution = sr.cornell(
+        sr.Problem("R - S", {"R": sr.Normal(mean=m, std=s), "S": sr.Normal(mean=10, std=4)})
+    )
+    assert verdicts(solution, "beta = (m - 10)/sqrt(s^2 + 16); sigma_g = s + 4; beta = 2") == (
+        "correct wrong unchecked"
+    )
+
+
+def test_slopes_of_a_scaled_limit_state():
+    assert sr.check(three_span(), "G = 3 Z1 + 4 Z2 + 0.75 Z1 Z2 - 0.1242 Z3 + 12.895\ndG/dZ3 = -0.1242").ok
+    assert sr.check(three_span(), "iteration 1\ndG/dZ1 = 1.695\ndG/dZ2 = 2.695\ndG/dZ3 = -0.1242").ok
+    assert not sr.check(three_span(), "iteration 1\ndG/dZ1 = 1.695\ndG/dZ2 = 2.965\ndG/dZ3 = -0.1242").ok
+
+
+def test_cycles_run_from_the_persons_own_start():
+    beta = -12895 / (3000 * -0.6 + 4000 * -0.7 + 750 * 2 * 0.42 - 124.2 * 0.4)
+    work = f"start: beta = 2, alpha = (-0.6, -0.7, 0.4)\niteration 1\nbeta = {beta:.3f}"
+    report = sr.check(three_span(), work)
+    assert report.ok
+    assert "before it has converged" in report.warnings[0]
+    assert verdicts(three_span(), "beta[15] = 3.1805") == "correct"
+
+
+def test_a_wrong_result_is_not_taken_for_a_start():
+    assert verdicts(extreme(), "R* = 150; beta = 3.76") == "wrong correct"
+    assert (
+        sr.check(extreme(), "R*[1] = 150; beta[1] = 3.776; beta = 3.776").first_error.slip == "stopped-early"
+    )
+
+
+def test_iterating_from_the_origin_is_a_valid_route():
+    means, stds, z, lines = (8e-4, 2e7, 10), (1.5e-4, 5e6, 0.4), (0, 0, 0), []
+    for k in (1, 2, 3):
+        I, E, w = (m + s * each for m, s, each in zip(means, stds, z, strict=True))
+        sag = 0.0069 * 625 * w / (E * I)
+        slopes = (sag / I * stds[0], sag / E * stds[1], -sag / w * stds[2])
+        beta = (5 / 360 - sag - sum(a * b for a, b in zip(slopes, z, strict=True))) / math.hypot(*slopes)
+        z = [-a * beta / math.hypot(*slopes) for a in slopes]
+        lines.append(f"beta[{k}] = {beta:.4g}")
+    assert sr.check(three_span(), "\n".join(lines)).ok
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: sr.check(sr.example("margin"), "beta = 1"), "needs a solution"),
+        (lambda: sr.check(beam(), 3.27), "text or a dict"),
+        (lambda: sr.check(beam(), "beta = 3", rtol=5), "rtol"),
+    ],
+)
+def test_bad_calls(call, words):
+    with pytest.raises(sr.InputError, match=words):
+        call()
+
+
+def test_the_callers_precision_is_neither_read_nor_changed():
+    with mp.workdps(3):
+        assert verdicts(beam(), "beta = 3.27305572; sigma_g = 20.56; Pf = 5.38e-4") == "correct wrong rounded"
+        assert mp.mp.dps == 3
+
+
+def test_a_report_is_typeset_with_the_work_kept_as_text(tmp_path, pdflatex):
+    report = sr.check(beam(), "σ_g = 20.56\n\\beta = \\frac{45.1}{20.56} = 2.19\n\\input{x} & 50% = $_")
+    assert "\\input{x}" not in report.to_latex()
+    report.save(tmp_path / "marks.pdf")
+    assert (tmp_path / "marks.pdf").read_bytes().startswith(b"%PDF")
