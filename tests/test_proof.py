@@ -78,7 +78,6 @@ def test_every_example_is_proved_in_few_boxes(name):
         ("(3 - b)*(1 + 1/(a - 1)^2)", 3),  # a pole within the ball
         ("sqrt(a + 1) + 3 - b + 2*a", math.sqrt(2)),  # on the edge of the domain
         ("ln(a + 1)^2 + 3 - b", 3),
-        ("1e20 + 3 - a - 1e20", 3),
     ],
 )
 def test_branches_poles_and_signs(g, beta):
@@ -132,6 +131,22 @@ def test_nataf_s_correlation_is_enclosed():
     for variable in (sr.Exponential(mean=1), sr.Weibull(mean=1, std=1)):
         rho = inverse_correlation(variable)
         assert rho.contains(arb(expected)) and rho.rad() < 1e-9
+
+
+def test_a_short_column_in_four_correlated_variables():
+    variables = {
+        "M1": sr.Normal(mean=250, std=75),
+        "M2": sr.Normal(mean=125, std=37.5),
+        "P": sr.Gumbel(mean=2500, std=500),
+        "Y": sr.Weibull(mean=40000, std=4000),
+    }
+    correlation = {("M1", "M2"): 0.5, ("M1", "P"): 0.3, ("M2", "P"): 0.3}
+    problem = sr.Problem(
+        "1 - M1/(0.030*Y) - M2/(0.015*Y) - (P/(0.190*Y))^2", variables, correlation=correlation
+    )
+    proof = sr.prove(sr.form(problem, digits=15), boxes=3000)
+    assert_encloses(proof, 2.46602125)  # by many-start SLSQP
+    assert proof.warnings == ()
 
 
 def test_correlated_lognormals():
@@ -244,6 +259,10 @@ def test_an_ended_budget_gives_the_bounds_reached():
 def test_the_width_is_as_asked_whatever_the_solution_s_digits(width):
     proof = sr.prove(sr.form(sr.example("three-span-beam"), digits=3), width=width)
     assert_encloses(proof, 3.18046285405548, width)
+
+
+def test_terms_that_cancel_beyond_doubles():
+    assert_encloses(sr.prove(sr.cornell(standard("1e20 + 3 - a - 1e20"))), 3)
 
 
 def test_a_hundred_linear_variables_need_one_box():

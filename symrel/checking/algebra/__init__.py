@@ -69,7 +69,7 @@ def check_derivation(work: Any, problem: Problem | None = None, assume: Any = No
             readable=statement.kind != "unreadable",
             shown=_shown(statement, continues=statement is not statements[0]),
             message=outcome.message,
-            **{key: value for key, value in vars(outcome).items() if key != "comment"},
+            **vars(outcome),
         )
         for statement, outcome in judged
     )

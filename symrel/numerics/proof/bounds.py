@@ -14,6 +14,7 @@ from flint import arb, arb_mat
 from symrel.numerics.proof.space import Box, Quadratic, Symmetric
 
 _SLICES = 8  # of each edge, when a box is trimmed
+_CROSS_SHARE = 0.25  # of the distance's cross terms that count as loose: `convex_bound` mostly keeps them
 _ZERO = arb(0)
 
 
@@ -101,6 +102,7 @@ class Lagrangian:
         self, frame: Frame, distance: Quadratic, squared_radius: arb, terms: Sequence[tuple[float, Quadratic]]
     ) -> None:
         self.frame, self.value = frame, distance.value - squared_radius
+        self._distance, self._terms, self._depth = distance, terms, -float(self.value)
         self.slope, self.bend = distance.slope, dict(distance.bend)
         for multiplier, side in terms:
             weight = arb(multiplier)
@@ -181,14 +183,20 @@ class Lagrangian:
     def looseness(self, box: Box) -> list[float]:
         """How much each edge of a box adds to the gap between the bound and the truth."""
         widths, found = [high - low for low, high in box], [0.0] * len(box)
-        for (i, j), entry in self.bend.items():
-            if i == j:
-                found[i] += (float(entry.rad()) + max(0.0, -float(entry))) * widths[i] ** 2
-            else:
-                share = float(entry.abs_upper()) * widths[i] * widths[j]
-                # Halving either edge halves a cross term; the longer is the better one to halve.
-                found[i] += share * 2 * widths[i] / (widths[i] + widths[j] or 1)
-                found[j] += share * 2 * widths[j] / (widths[i] + widths[j] or 1)
+        weighted = [(_CROSS_SHARE, self._distance)]
+        for multiplier, side in self._terms:
+            # A side too loose to be of use gets no multiplier, yet is the very thing to tighten.
+            value = float(side.value)
+            weighted.append((max(multiplier, self._depth / value if value > 0 else 0), side))
+        for weight, function in weighted:
+            for (i, j), entry in function.bend.items():
+                if i == j:
+                    found[i] += weight * (float(entry.rad()) + max(0.0, -float(entry))) * widths[i] ** 2
+                else:
+                    share = weight * float(entry.abs_upper()) * widths[i] * widths[j]
+                    # Halving either edge halves a cross term; the longer is the better one to halve.
+                    found[i] += share * 2 * widths[i] / (widths[i] + widths[j] or 1)
+                    found[j] += share * 2 * widths[j] / (widths[i] + widths[j] or 1)
         return found
 
 

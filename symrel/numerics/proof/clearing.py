@@ -153,6 +153,9 @@ def _parts(box: Box, lagrangian: Lagrangian, rough: Sequence[int]) -> list[Box]:
         edge = max(edges, key=widths.__getitem__)
     else:
         edge = max(range(len(box)), key=lambda i: (looseness[i], widths[i]))
+        # The looseness is only a guess, so no edge that matters at all may be left far behind.
+        longest_loose = max(range(len(box)), key=lambda i: widths[i] * (looseness[i] > 0))
+        edge = longest_loose if widths[longest_loose] > 100 * widths[edge] else edge
     if widths[edge] < 1e-4 * max(widths) and widths[edge] < 1e-9:
         edge = max(range(len(box)), key=widths.__getitem__)
     if widths[edge] < 0.55 * (box[edge][1] - box[edge][0]):

@@ -54,7 +54,7 @@ def enclose_correlations(
 
 def _bracketed(a: list[arb], b: list[arb], rho: arb, near: arb) -> arb:
     """ρ rises with ρ₀, so a change of sign holds the only root."""
-    left_out = [(1 - sum(c * c for c in each)).abs_upper().sqrt() for each in (a, b)]
+    left_out = [(1 - sum((c * c for c in each), arb(0))).abs_upper().sqrt() for each in (a, b)]
 
     def series(t: arb) -> arb:
         rest = abs(t) ** (_TERMS + 1) * left_out[0] * left_out[1]

@@ -12,8 +12,8 @@ from symrel.numerics.compiled import Code
 from symrel.numerics.proof.intervals import Interval, as_ball, between, hull
 from symrel.numerics.proof.tape import Constants, Tape
 
-_CELLS = 16, 256  # to a unit of z: the fewest, and the most that a narrow range is given
-_MOST_CELLS = 256  # in one range
+_CELLS = 32, 512  # to a unit of z: the fewest, and the most that a narrow range is given
+_MOST_CELLS = 512  # in one range
 
 
 class Marginal:

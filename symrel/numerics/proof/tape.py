@@ -41,7 +41,7 @@ class Tape:
         self._fixed: dict[int, Any] = {line: constants[line] for line in read if not code.varies[line]}
         if wide:
             self._fixed = {line: between(value, value) for line, value in self._fixed.items()}
-        self._steps = [
+        self._steps: list[Any] = [
             (line, _function(name, args, wide), args, *(args if len(args) == 2 else (None, None)))
             for line, name, args in steps
         ]
