@@ -14,11 +14,12 @@ from symrel.derivation.data import offer_spreads
 from symrel.derivation.document import Document
 from symrel.derivation.graph import Derivation
 from symrel.derivation.lookup import index_of, look_up
+from symrel.derivation.prose import Prose
 from symrel.derivation.step import Step
 from symrel.derivation.verification import verify
 from symrel.errors import MissingResultError, SolveError
 from symrel.model.by_name import ByName
-from symrel.model.expression import Expr, Name, Quantity
+from symrel.model.expression import Name, Quantity
 from symrel.model.problem import Problem
 from symrel.render import Displayable
 
@@ -126,7 +127,7 @@ class Solution(Displayable):
     @property
     def warnings(self) -> tuple[str, ...]:
         """The caveats, which every rendering shows too."""
-        return tuple("".join(map(_plain_text, warning)) for warning in self._work.warnings)
+        return tuple(map(plain, self._work.warnings))
 
     def verify(self) -> bool:
         """Re-evaluate every step and the residual of every solved system; raise `SolveError` if one fails."""
@@ -206,7 +207,8 @@ def as_data(value: Any, digits: int) -> Any:
     return value
 
 
-def _plain_text(piece: str | Expr) -> str:
-    from symrel.render import text_of
+def plain(text: Prose) -> str:
+    """A sentence as one string, with names spelt as `solution[name]` takes them."""
+    from symrel.render import text_of  # loads the typesetter
 
-    return str(piece) if isinstance(piece, str | Name | Quantity) else text_of(piece)
+    return "".join(str(each) if isinstance(each, str | Name | Quantity) else text_of(each) for each in text)

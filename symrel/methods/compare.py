@@ -11,7 +11,7 @@ from symrel.derivation.document import Cell, Document, Paragraph, Section, Table
 from symrel.derivation.prose import Prose, prose
 from symrel.errors import SolveError, SymrelError, UnknownNameError
 from symrel.methods.registry import METHODS, method_for
-from symrel.methods.results import SIMULATIONS, as_cell, headings, model_of, plain, title_of
+from symrel.methods.results import SIMULATIONS, as_cell, headings, model_of, title_of
 from symrel.methods.steps.calculus import is_linear
 from symrel.methods.steps.linear import BETA, PF
 from symrel.methods.steps.opening import check_call
@@ -20,7 +20,7 @@ from symrel.model.by_name import ByName
 from symrel.model.expression import Expr, call
 from symrel.model.problem import Problem
 from symrel.render import Displayable
-from symrel.solution import Solution
+from symrel.solution import Solution, plain
 
 Change = Callable[[str, str], str | Expr | None]
 

@@ -16,7 +16,7 @@ from symrel.derivation.prose import Prose, prose
 from symrel.errors import InputError, SolveError, SymrelError
 from symrel.methods.parameters import Parameter, find_parameter
 from symrel.methods.registry import method_for, solve
-from symrel.methods.results import SIMULATIONS, as_cell, headings, plain, title_of
+from symrel.methods.results import SIMULATIONS, as_cell, headings, title_of
 from symrel.methods.steps.linear import BETA
 from symrel.methods.steps.opening import check_call
 from symrel.model.evaluation import evaluate
@@ -26,7 +26,7 @@ from symrel.model.numbers import read_value
 from symrel.model.problem import Problem
 from symrel.numerics.target import Hunt
 from symrel.render import Displayable
-from symrel.solution import Solution, as_data
+from symrel.solution import Solution, as_data, plain
 
 _TARGET = quantity("beta", "target")
 

@@ -10,15 +10,14 @@ import sympy as sp
 from symrel.derivation.data import data_section
 from symrel.derivation.document import Document
 from symrel.derivation.graph import Derivation
-from symrel.derivation.prose import Prose
 from symrel.derivation.verification import verify
 from symrel.errors import InputError
 from symrel.model.by_name import ByName
 from symrel.model.exact import from_sympy
-from symrel.model.expression import Expr, Leaf, Name, Number, Quantity, quantity
+from symrel.model.expression import Expr, Leaf, Number, Quantity, quantity
 from symrel.model.problem import Problem
-from symrel.render import Displayable, text_of
-from symrel.solution import Solution, as_data
+from symrel.render import Displayable
+from symrel.solution import Solution, as_data, plain
 
 SIMULATIONS = ("monte_carlo", "importance_sampling")
 _FROM_MOMENTS = ("cornell", "mvfosm", "rosenblueth", "hasofer_lind")
@@ -55,10 +54,6 @@ def model_for(method: str) -> str:
 def headings(problem: Problem, heading: str) -> tuple[str, str]:
     """A document's title and subtitle."""
     return (problem.title, heading) if problem.title else (heading, "")
-
-
-def plain(text: Prose) -> str:
-    return "".join(str(each) if isinstance(each, str | Name | Quantity) else text_of(each) for each in text)
 
 
 def as_cell(value: sp.Expr) -> str | Expr:
