@@ -48,10 +48,10 @@ def _derive(problem: Problem, digits: int) -> Derivation:
     work = begin(problem, digits, distributions=True)
     work.warnings += assumed_normal(problem)
     used = [x for x in problem.names if x in leaves(problem.limit_state)]
-    if all(problem.variables[x.text].is_normal for x in used):
-        if slopes := linear_coefficients(problem.limit_state, used):
-            _normal_case(work, problem, slopes)
-            return work
+    all_normal = all(problem.variables[x.text].is_normal for x in used)
+    if all_normal and (slopes := linear_coefficients(problem.limit_state, used)):
+        _normal_case(work, problem, slopes)
+        return work
     StandardSpace(problem, "nataf")  # refuses symbols
     g, forms = reduce_to_plane(problem)
     define_integrals(work, problem, define_plane(work, problem, g, forms, define_nataf(work, problem)))

@@ -30,8 +30,8 @@ def reduce_to_plane(problem: Problem) -> tuple[Expr, dict[Leaf, Form]]:
         forms = {x: form for x, form in (*forms.items(), *sums.items()) if x in leaves(g)}
     if len(forms) > 2:
         raise InputError(
-            f"integrate takes one or two random variables, where normal ones that are only added count as one. "
-            f"This g has {len(forms)}. Use simulation: monte_carlo or importance_sampling."
+            "integrate takes one or two random variables, where normal ones that are only added count as "
+            f"one. This g has {len(forms)}. Use simulation: monte_carlo or importance_sampling."
         )
     return g, forms
 

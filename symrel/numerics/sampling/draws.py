@@ -64,7 +64,7 @@ class Sampler:
 
     def _evaluate(self, inputs: Any, weights: np.ndarray | None = None) -> Block:
         *x, g = self._plan[0](self._factor @ np.asarray(inputs) if self.space.is_correlated else inputs)
-        return Block(x, np.broadcast_to(g, inputs[0].shape), weights)
+        return Block(x, g if np.ndim(g) else np.full(len(inputs[0]), g), weights)
 
     def _needs_z(self, x: Name) -> bool:
         return any(x in pair for pair in self.space.problem.correlated_pairs)

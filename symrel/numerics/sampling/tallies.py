@@ -46,8 +46,8 @@ class Ranking:
             self.failures + other.failures,
             self.undefined + other.undefined,
             self.ranked + other.ranked,
-            np.sort(np.concatenate([self.lowest, other.lowest]))[:KEPT],
-            np.sort(np.concatenate([self.highest, other.highest]))[-KEPT:],
+            _merged(self.lowest, other.lowest)[:KEPT],
+            _merged(self.highest, other.highest)[-KEPT:],
             max(self.last_failed, other.last_failed),
             min(self.first_safe, other.first_safe),
             self.ladder,
@@ -61,6 +61,12 @@ class Ranking:
         known.update(enumerate(self.highest.tolist(), self.ranked - len(self.highest) + 1))
         known |= {self.failures: float(self.last_failed), self.failures + 1: float(self.first_safe)}
         return {rank: g for rank, g in sorted(known.items()) if np.isfinite(g)}
+
+
+def _merged(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    both = np.concatenate((first, second))
+    both.sort(kind="stable")  # which finds the two runs, and only merges them
+    return both
 
 
 def cutoff_from(block: Block) -> float:
