@@ -4,12 +4,13 @@ import math
 from dataclasses import replace
 from functools import partial
 
+from symrel.checking.calculation.diagnosis import find_slip
 from symrel.checking.calculation.figures import NEAR, show
 from symrel.checking.calculation.formulas import repair
 from symrel.checking.calculation.rivals import Rivals
 from symrel.checking.calculation.script import Finding, Script
 from symrel.checking.calculation.sheet import kind_of, uncycled
-from symrel.checking.calculation.slips import SHORTCUT, SLIPS, find_slip
+from symrel.checking.calculation.slips import SHORTCUT, SLIPS
 from symrel.checking.calculation.values import Chain
 from symrel.checking.calculation.working import Reading
 from symrel.model.expression import Expr, Leaf, leaves, quantity, substitute

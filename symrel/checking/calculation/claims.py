@@ -52,11 +52,11 @@ class Claim:
 
     @property
     def typeset(self) -> Prose | None:
-        """LaTeX is shown as what it prints. Anything else is clearest as it was typed."""
-        if "\\" not in self.text or not self.is_whole or self.fault or self.unknown or not self.sides:
+        """The claim as it was read, if all of it was."""
+        if not self.is_whole or self.fault or self.unknown or not self.sides:
             return None
         shown = [self.subject, *self.sides] if self.subject else self.sides
-        plain = (substitute(side, {k: _as_name(k) for k in leaves(side)}) for side in shown)  # type: ignore[union-attr]
+        plain = (substitute(side, {k: _as_name(k) for k in leaves(side)}) for side in shown)
         return (*[piece for side in plain for piece in (" = ", side)][1:], f" {self.unit}".rstrip())
 
 
@@ -150,7 +150,9 @@ class _Reader:
         for spelling, mention in subjects:
             if known and kind_of(mention) == OWN:
                 self.spellings.own[spelling] = next(iter(known))  # type: ignore[assignment]
-            elif known.get(mention, spelling) == spelling and (mention, claim.sides) != (G, (ZERO,)):
+            elif known.get(mention, spelling) == spelling and not (
+                mention in (G, G_REDUCED) and claim.sides == (ZERO,)
+            ):
                 yield self._about(claim, spelling, mention)
 
     def _about(self, claim: Claim, spelling: str, mention: Leaf) -> Claim:
@@ -295,7 +297,7 @@ def _with_slopes(expr: Expr) -> Expr:
         top = expr.args[0]
         if top in (G, G_REDUCED) or top == quantity("F"):
             if isinstance(by, Name):
-                return quantity("d", G if top == G_REDUCED else top, by)  # type: ignore[arg-type]
+                return quantity("d", G if top == G_REDUCED else top, by)
             if by.kind in ("x", "z"):
                 variable = by.of[0] if by.kind == "x" else quantity("z", *by.of)
                 return quantity("d", G if by.kind == "x" else G_REDUCED, variable, cycle=by.cycle)

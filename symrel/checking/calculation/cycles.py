@@ -6,7 +6,7 @@ from symrel.checking.calculation.sheet import BETA, PF, cycle_of, kind_of, starr
 from symrel.checking.calculation.spellings import OWN
 from symrel.model.expression import Expr, Leaf, Quantity
 
-_RESULTS = ("beta", "alpha", "x", "z", "Pf")
+RESULTS = ("beta", "alpha", "x", "z", "Pf")
 
 
 def stated_cycle(claim: Claim) -> int | None:
@@ -54,7 +54,7 @@ class Position:
         if mention.cycle is not None:
             return self._within(mention, mention.cycle)
         if k is None:
-            late = kind_of(mention) not in _RESULTS and script.last_cycle
+            late = kind_of(mention) not in RESULTS and script.last_cycle
             return final + (self._within(mention, script.last_cycle) if late else [])
         here = self._within(mention, k)
         fresh = [key for key in here if not script.is_stated(key)]

@@ -90,7 +90,7 @@ def _adopt(desk: Desk, claim: Claim, formula: Expr, finding: Finding) -> None:
     if finding.passes:
         match = comparison.ratio(formula, space.forms(G_REDUCED)[0])
         desk.script.scales += [abs(match.scale)] if match and abs(match.scale) != 1 else []
-        if comparison.ratio(formula, g, 1):
+        if (match and desk.sheet.lag) or comparison.ratio(formula, g, 1):
             return
     is_turned = claim.sides[-1:] != (formula,) and space.value(formula, sample) * space.value(g, sample) < 0
     physical = space.in_physical(-formula if is_turned and (finding.passes or not claim.subject) else formula)

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
 
+from symrel.checking.calculation.diagnosis import edited
 from symrel.checking.calculation.figures import NOISE, show
 from symrel.checking.calculation.scenario import zero_near
 from symrel.checking.calculation.script import Finding
 from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of
-from symrel.checking.calculation.slips import dropped, edited, flipped, without_root
+from symrel.checking.calculation.slips import dropped, flipped, without_root
 from symrel.checking.calculation.space import NEAR_POINTS, Sample, Space
 from symrel.checking.calculation.working import Doubts
 from symrel.model.expression import Expr, Leaf, Name, Number, Op, Quantity, parts, product, quantity, walk

@@ -9,6 +9,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import mpmath as mp
 import numpy as np
@@ -19,7 +20,7 @@ from symrel.model.evaluation import evaluate
 from symrel.model.expression import Expr, Leaf, Number, Op, leaves
 from symrel.model.functions import FUNCTIONS
 
-_ARITHMETIC: dict[str, Callable[..., float]] = {
+_ARITHMETIC: dict[str, Any] = {
     "sum": lambda *terms: math.fsum(terms),
     "product": lambda *factors: math.prod(factors),
     "neg": operator.neg,

@@ -2,19 +2,10 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import islice
-from typing import Any
+from collections.abc import Iterator
 
 from symrel.checking.calculation.cycles import last_cycle_as_result
-from symrel.checking.calculation.figures import Figure, as_float, round_to
-from symrel.checking.calculation.follow import figures_kept, with_rounding
-from symrel.checking.calculation.rivals import Rivals
-from symrel.checking.calculation.scenario import Scenario
-from symrel.checking.calculation.script import Script
+from symrel.checking.calculation.diagnosis import Case, Change, Slip
 from symrel.checking.calculation.sheet import BETA, PF, cycle_of, kind_of, uncycled
 from symrel.model.expression import (
     ONE,
@@ -34,65 +25,6 @@ from symrel.model.expression import (
     total,
 )
 from symrel.model.functions import spelled_out
-
-_DEEPEST = 14  # steps behind a line whose formulas are searched for a slip
-_MOST_CHANGES = 60  # of one rule
-_CLEAR_EFFECT = 10  # units of the last digit
-_LOOSEST = 0.05  # a number of one figure would match too much
-
-Change = Mapping[Any, Expr]  # formulas by key
-Edit = Callable[[Expr], Iterable[Expr]]
-
-
-@dataclass
-class Case:
-    """A wrong line, seen from one set of earlier values."""
-
-    script: Script
-    rivals: Rivals
-    key: Leaf
-    base: Scenario
-    figures: int
-
-    @cached_property
-    def behind(self) -> list[Leaf]:
-        """The line's quantity, the unwritten steps behind it, and the values that they start from."""
-        sheet = self.script.sheet
-        found = list(sheet.upstream([self.key], self.base.fixed))
-        searched = any(key in sheet.unknowns and key not in self.base.fixed for key in found)
-        return list(dict.fromkeys([*found, *sheet.upstream(sheet.data if searched else (), self.base.fixed)]))
-
-    def of_kind(self, *kinds: str) -> list[Quantity]:
-        return [key for key in self.behind if isinstance(key, Quantity) and key.kind in kinds]
-
-    def edits(self, edit: Edit, *kinds: str, weak: bool = False) -> Iterator[Change]:
-        """One part of one unwritten formula changed. A weak rule fits much, so needs figures to look far."""
-        steps = [key for key in self.behind if key not in self.base.fixed and self.script.sheet[key].inputs]
-        depth = _DEEPEST if not weak else 6 if self.figures > 2 else 2
-        for key in steps[:depth]:
-            formula = self.script.sheet[key].formula
-            if formula is not None and (not kinds or kind_of(key) in kinds):
-                yield from ({key: changed} for changed in edited(spelled_out(formula), edit))
-
-    def least_effect(self, change: Change) -> int:
-        """By how many units of the last digit a change must move the result, to be believed."""
-        sheet, near = self.script.sheet, {self.key, *self.script.sheet[self.key].inputs}
-        if not near.isdisjoint(change):
-            return 0
-        return 3 if any(name in change for key in near for name in sheet[key].inputs) else _CLEAR_EFFECT
-
-    def value(self, expr: Expr) -> Expr:
-        return Number(self.base.of(expr))
-
-
-def edited(expr: Expr, edit: Edit) -> Iterator[Expr]:
-    """The formula with one part changed, for each part and each change."""
-    yield from edit(expr)
-    if isinstance(expr, Op) and expr.name not in ("piecewise", "root", "derivative"):
-        for i, arg in enumerate(expr.args[: 1 if expr.name == "power" else None]):
-            yield from (
-                Op(expr.name, (*expr.args[:i], new, *expr.args[i + 1 :])) for new in edited(arg, edit)
-            )
 
 
 def _all_or_one(change: Change) -> Iterator[Change]:
@@ -245,7 +177,7 @@ def _chain_rule(case: Case) -> Iterator[Change]:
         x = key.of[-1].of[0] if key.kind == "d" and isinstance(key.of[-1], Quantity) else key.of[-1]
         if isinstance(x, Name) and key.kind in ("G", "b", "d") and (key.kind != "d" or key.of[-1] != x):
             change[key] = case.value(key / sheet.normal(x, key.cycle)[1])
-    yield from _all_or_one({case.key: change[case.key]} if case.key in change else change)  # type: ignore[arg-type]
+    yield from _all_or_one({case.key: change[case.key]} if case.key in change else change)
     if kind_of(case.key) in ("alpha", "omega", "gamma") and cycle_of(case.key) is None:
         slopes = [quantity("a", x) for x in sheet.names]
         if (own := quantity("a", *case.key.of)) in slopes and own in sheet:  # type: ignore[union-attr]
@@ -268,7 +200,7 @@ def _log10_for_ln(case: Case) -> Iterator[Change]:
     yield from case.edits(lambda expr: [call("log10", inner)] if (inner := _inside("ln", expr)) else [])
 
 
-def lognormal_shortcut(case: Case) -> Iterator[Change]:
+def _lognormal_shortcut(case: Case) -> Iterator[Change]:
     spreads: dict[Leaf, Expr] = {}
     means: dict[Leaf, Expr] = {}
     for key in case.of_kind("zeta", "lambda", "var", "rho"):
@@ -344,15 +276,7 @@ def _power_of_ten_behind(case: Case) -> Iterator[Change]:
     yield from ({key: case.value(key * Number(factor))} for key in inputs[:6] for factor in (10.0, 0.1))
 
 
-@dataclass(frozen=True)
-class Slip:
-    code: str
-    sentence: str
-    changes: Callable[[Case], Iterable[Change]]
-    at_the_keys: bool = False  # it can come between the right working and its result
-
-
-SHORTCUT = Slip("lognormal-shortcut", "It takes ζ as V, or λ as the log of the mean.", lognormal_shortcut)
+SHORTCUT = Slip("lognormal-shortcut", "It takes ζ as V, or λ as the log of the mean.", _lognormal_shortcut)
 # The more particular a rule, the earlier it stands: the first that gives the number is named.
 SLIPS = (
     Slip("wrong-tail", "The other tail of the distribution was taken.", _wrong_tail, True),
@@ -385,32 +309,3 @@ SLIPS = (
     Slip("sign", "One term has the wrong sign.", _sign_of_term),
     Slip("power-of-ten", "A value went in with the wrong power of ten.", _power_of_ten_behind),
 )
-
-
-def find_slip(
-    script: Script, rivals: Rivals, key: Leaf, figure: Figure, slips: Sequence[Slip] = SLIPS
-) -> tuple[Slip | None, float]:
-    """The slip that gives the figure, to its last digit or else to within a unit, and its full value."""
-    own = script.scenario(wrong=True, without=key)
-    own(key)
-    # A slip may also pass over a right line above it, as when σ is not taken from the variance.
-    further = {k: v for k, v in own.fixed.items() if k not in own.used or script.written[k].wrong}
-    held = {k: v if math.isnan(x := script.written[k].unrounded) else x for k, v in own.fixed.items()}
-    kept = figures_kept(script, figure)
-    rounded = with_rounding(own, key, lambda _, value: round_to(value, kept))
-    bases = [own, *[replace(own, fixed=further)] * (further != own.fixed)]
-    nearly: tuple[Slip | None, float] = (None, math.nan)
-    for group in (bases, [each for each in (replace(own, fixed=held), rounded) if each(key) != own(key)]):
-        cases = [Case(script, rivals, key, base, figure.figures) for base in group]
-        for slip, case in ((slip, case) for slip in slips for case in cases):
-            for rank, change in enumerate(islice(filter(None, slip.changes(case)), _MOST_CHANGES)):
-                value = replace(case.base, formulas=change)(key)
-                if abs(value - figure.value) > _LOOSEST * abs(value) or math.isclose(value, case.base(key)):
-                    continue
-                # Among the many small changes far back, one would fit any near miss by chance.
-                units = abs(value - case.base(key)) / (as_float(figure.unit) or math.ulp(value))
-                if figure.fits(value) and (not rank or units >= case.least_effect(change)):
-                    return slip, value
-                if not nearly[0] and group is bases and figure.is_near(value) and units >= _CLEAR_EFFECT:
-                    nearly = slip, math.nan
-    return nearly

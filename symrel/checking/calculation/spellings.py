@@ -11,9 +11,9 @@ from symrel.model.formula import spelling_of
 from symrel.model.formula.words import resolver
 
 _KINDS = {
-    "mu": ("mean", "m"),
-    "sigma": ("std", "sd", "stdev", "s"),
-    "var": ("Var", "variance"),
+    "mu": ("mean", "mean_of", "m"),
+    "sigma": ("std", "sd", "stdev", "standard_deviation_of", "s"),
+    "var": ("Var", "variance", "variance_of"),
     "V": ("v", "cov", "COV", "CoV", "cv", "delta"),
     "Cov": ("cov", "C", "sigma"),
     "rho": ("corr", "r"),
@@ -26,7 +26,8 @@ _KINDS = {
     "shape": ("k",),
     "z": ("Z", "u", "U", "y", "Y"),
     "x": ("X",),
-    "Pf": ("PF", "pf", "P_failure"),
+    "beta": ("reliability_index", "safety_index"),
+    "Pf": ("PF", "pf", "P_failure", "probability_of_failure", "failure_probability"),
     "kappa": ("k",),
 }
 _LABELS = {"g": ("g", "G", "M", "Z"), "F": ("F", "lnF", "g")}
@@ -81,7 +82,7 @@ class Spellings:
             return found  # type: ignore[return-value]
         if cycle := _CYCLE.fullmatch(spelling):
             stem = self.subject(cycle[1])
-            stem = quantity("x", stem, mark="*") if stem in self.sheet.names else stem  # type: ignore[arg-type]
+            stem = quantity("x", stem, mark="*") if stem in self.sheet.names else stem
             return stem.at(int(cycle[2])) if isinstance(stem, Quantity) and stem.kind != OWN else None
         if spelling in self._exact:
             return self._exact[spelling]
@@ -125,6 +126,8 @@ class Spellings:
             self._build()
 
     def suggestion(self, spelling: str) -> str:
+        if len(spelling) < 3:  # every short name is near some other
+            return ""
         return did_you_mean(spelling, (name for name in self.sheet.solution.quantities if "[" not in name))
 
     def _loosely(self, spelling: str) -> Leaf | None:
@@ -145,7 +148,8 @@ class Spellings:
             ((rank, _bare(text), key) for key in mentions for rank, text in self._variants(key, mentions)),
             key=lambda entry: entry[0],
         )
-        self._bare_forms: dict[str, Leaf] = {}
+        named = (key for key in (*sheet.names, *sheet.nodes) if isinstance(key, Name))
+        self._bare_forms: dict[str, Leaf] = {_bare(spelling_of(x.text)): x for x in named if "_" in x.text}
         self._folded: dict[str, set[Leaf]] = {}
         for _, text, key in pairs:
             if text not in self._bare_forms:
@@ -176,11 +180,13 @@ class Spellings:
         if key.kind == "d":
             return
         parts = [
-            self._subscripts(part) if part in self.sheet.names else _LABELS.get(str(part), (str(part),))  # type: ignore[arg-type]
+            self._subscripts(part) if part in self.sheet.names else _LABELS.get(str(part), (str(part),))
             for part in key.of
         ]
         orders = [parts, parts[::-1]] if key.kind in ("rho", "Cov") and len(parts) == 2 else [parts]
         tails = [(i, "".join(each)) for order in orders for i, each in enumerate(product(*order))]
+        if key.kind == "rho" and len(key.of) == 3 and key.of[0] == "ln":
+            tails.append((1, f"ln{key.of[1]}ln{key.of[2]}"))
         if key.kind in ("x", "nominal"):
             name = spelling_of(str(key.of[0])) or str(key.of[0])
             for ending in ("n", "nom") if key.kind == "nominal" else (*_MARKS["*"], "d", "^new"):

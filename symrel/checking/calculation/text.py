@@ -31,7 +31,8 @@ _BULLET = re.compile(
 )
 _LABEL = re.compile(r"[^=:≈{}\\]*[^\W\d_]{3}[^=:≈{}\\]*:(?!=)")
 _LEAD_IN = re.compile(
-    r"(?:\s*(?:∴|\\therefore|(?:so|hence|thus|therefore|then|and|now|giving|gives|where|with|we (?:get|find|have)"
+    r"(?:\s*(?:∴|\\therefore|(?:so|hence|thus|therefore|then|and|now|giving|gives|where|with|"
+    r"from|using|since|we (?:get|find|have)"
     r"|(?P<guess>try|guess|assume|take|choose|let))\b(?!\s*=),?))+",
     re.IGNORECASE,
 )
@@ -137,11 +138,17 @@ def _is_title(line: str) -> bool:
     if _EQUALS.search(line):
         return False
     numbered = re.match(r"(?i)(step|part|question|problem|exercise|case)\s+\w{1,3}\b", line)
-    return bool(numbered) or line.endswith(":") or line.startswith(("**", "\\section", "\\subsection"))
+    words = re.fullmatch(
+        r"[A-Z][a-z]* (?:[^\W\d_]+[,;]? )+[^\W\d_]+[.!]|(?i:name|student|id|date|group) ?:.*", line
+    )
+    return (
+        bool(numbered or words) or line.endswith(":") or line.startswith(("**", "\\section", "\\subsection"))
+    )
 
 
 def _split(number: int, line: str, heading: Heading) -> Iterator[Statement]:
     line = _LONE_TILDE.sub(r"\1≈", line)
+    line = line if _EQUALS.search(line) else re.sub(r"\s*:\s*(?=[-+−]?[\d.])", " = ", line, count=1)
     if label := _LABEL.match(line):
         line = line[label.end() :]
     marked = _BREAK.sub(lambda match: f"\0{match[0]}\1", line)

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from symrel.checking.calculation.blame import blame
 from symrel.checking.calculation.claims import Claim
-from symrel.checking.calculation.cycles import stated_cycle
+from symrel.checking.calculation.cycles import RESULTS, stated_cycle
 from symrel.checking.calculation.desk import Desk
 from symrel.checking.calculation.figures import as_float, figure_of, show
 from symrel.checking.calculation.own_lines import mark_own_name
@@ -42,6 +42,8 @@ def mark_value(desk: Desk, claim: Claim) -> Finding:
     if chain.figure and sheet.is_symbolic(keys[0]):
         why = "The solution gives this as a formula in symbols, so a number can't be judged."
         return Finding("unchecked", why, name=str(keys[0]), expected=sheet.expected(keys[0]))
+    if claim.sides == (subject,):
+        return Finding("unchecked", "Both sides are the same name.")
     if not (chain.sides or chain.figure):
         return Finding("unchecked", "The names in it have no values here.")
     judged = _judge(desk, claim, keys, chain)
@@ -68,7 +70,7 @@ def _candidates(desk: Desk, claim: Claim) -> list[Leaf]:
 
 def _may_be_own(desk: Desk, claim: Claim) -> bool:
     """`s1` can be σ₁, but if it isn't, it is more likely the person's own name than a mistake."""
-    if not _COMMON.fullmatch(claim.spelling):
+    if not (_COMMON.fullmatch(claim.spelling) or claim.subject in desk.sheet.names):
         return False
     if _SHORT.fullmatch(claim.spelling) and claim.spelling not in desk.sheet.solution.quantities:
         return True
@@ -97,7 +99,10 @@ def _judge(desk: Desk, claim: Claim, keys: list[Leaf], chain: Chain) -> _Judged 
 
 
 def _views(desk: Desk, key: Leaf) -> Iterator[tuple[Script | None, list[Entry]]]:
-    yield from ((rival.view, rival.cause) for rival in desk.rivals)
+    # A right form of the limit state has the same design point, so there is no need to solve it.
+    is_invariant = desk.sheet.unknowns and cycle_of(key) is None and kind_of(key) in RESULTS
+    rivals = (each for each in desk.rivals if not is_invariant or any(entry.wrong for entry in each.cause))
+    yield from ((rival.view, rival.cause) for rival in rivals)
     yield desk.rivals.at_the_means(key), []
 
 

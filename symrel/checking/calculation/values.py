@@ -75,6 +75,8 @@ def judge_figure(script: Script, key: Leaf, figure: Figure) -> Finding | None:
         if figure.fits(own(key)) and figure.figures < 13:
             return followed(script, own, key)
         return Finding("rounded", off_by_rounding(figure, true))
+    if figure.fits_roughly(true) and abs(figure.value - true) <= NEAR * abs(true) / 2:
+        return Finding("correct")
     in_doubles = figure.figures < 18 and (true or not exact)
     return follow(script, key, figure) if in_doubles else None
 

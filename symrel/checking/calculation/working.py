@@ -63,15 +63,18 @@ def _measured(expr: Expr) -> Iterator[Number]:
     if isinstance(expr, Number):
         yield expr
     elif isinstance(expr, Op):
-        for arg in expr.args[
-            : 1 if expr.name == "power" and not leaves(expr.args[1]) and figure_of(expr.args[1]) else None
-        ]:
+        for arg in expr.args[: 1 if _has_plain_exponent(expr) else None]:
             yield from _measured(arg)
+
+
+def _has_plain_exponent(expr: Op) -> bool:
+    exponent = figure_of(expr.args[1]) if expr.name == "power" else None
+    return exponent is not None and exponent.figures < 3
 
 
 def with_numbers(expr: Expr, new: dict[Number, Expr]) -> Expr:
     if isinstance(expr, Op):
-        is_power = expr.name == "power" and figure_of(expr.args[1])
+        is_power = _has_plain_exponent(expr)
         return Op(
             expr.name, tuple(a if is_power and i else with_numbers(a, new) for i, a in enumerate(expr.args))
         )
