@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
 import mpmath as mp
 
@@ -27,7 +28,7 @@ class Figure:
     rtol: float = 0
     opens_decade: bool = False  # 1e-3 stands for values from 0.95e-3, not from 0.5e-3
 
-    @property
+    @cached_property
     def value(self) -> float:
         return as_float(self.exact)
 

@@ -272,7 +272,9 @@ def _power_of_ten(case: Case) -> Iterator[Change]:
 
 
 def _power_of_ten_behind(case: Case) -> Iterator[Change]:
-    inputs = case.script.sheet[case.key].inputs if case.figures > 2 else ()
+    # In a sum, a small term ten times as large can stand in for any near miss.
+    node = case.script.sheet[case.key]
+    inputs = node.inputs if case.figures > 2 and node.formula and len(parts("sum", node.formula)) == 1 else ()
     yield from ({key: case.value(key * Number(factor))} for key in inputs[:6] for factor in (10.0, 0.1))
 
 

@@ -27,8 +27,14 @@ class Doubts:
         given = [sheet[key].formula for key in keys if sheet[key].role in ("given", "start")]
         formulas = [sheet.problem.limit_state, *filter(None, given)]
         self.data = {abs(part.value) for each in formulas for part in walk(each) if isinstance(part, Number)}
+        self._known: dict[tuple[str, bool], float] = {}
 
     def __call__(self, number: Number, *, generous: bool) -> float:
+        if (number.text, generous) not in self._known:
+            self._known[number.text, generous] = self._doubt(number, generous)
+        return self._known[number.text, generous]
+
+    def _doubt(self, number: Number, generous: bool) -> float:
         figure = figure_of(number)
         if figure is None or number.value in self.data or not number.value:
             return 0
