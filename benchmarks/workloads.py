@@ -30,7 +30,7 @@ def capacity_and_load():
 
 def script_of(solution, length=30):
     """A student's working: a solution's values to four figures, with every seventh one wrong."""
-    values = [(step.name, float(step.value)) for step in solution.steps][-length:]
+    values = [(step.name, float(step.value)) for step in solution.steps if step.value.is_number][-length:]
     return "\n".join(
         f"{name} = {value * (1.1 if k % 7 == 3 else 1):.4g}" for k, (name, value) in enumerate(values)
     )

@@ -71,6 +71,7 @@ NEAREST = {
     "level": ("tanh(20*(3 - a - b))", "4.5", 1),
     "tiny units": ("1e-300*(3 - a - b)", "4.5", 1),
     "huge units": ("1e300*(3 - a - b)", "4.5", 1),
+    "lost to cancellation in doubles": ("1e20 + 3 - a - 1e20", "9", 1),
     "a tiny index": ("a - b + 1e-30", "0.5e-60", 1),
     "a tiny negative index": ("a - b - 1e-70", "-0.5e-140", 1),
     "a huge index": ("1e12 - a - b^2", "999999999999.75", 2),
@@ -177,6 +178,7 @@ def test_noise_does_not_trap_the_search():
         ("ln(a - 1)", "no value"),
         ("a*b", "at the origin"),
         ("a - a", "zero all around"),
+        ("0*a", "zero all around"),
     ],
 )
 def test_no_design_point_is_an_error_that_says_why(g, words):

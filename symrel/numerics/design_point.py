@@ -69,10 +69,8 @@ def find_design_points(
         explored = _explore(field, root, hint, search)
         if found := _confirmed(explored, side, digits, hint):
             return found
-        if not np.any(field.many((root,), survey.directions(field.size, 64))):
-            raise SolveError("g is zero all around the origin, so β has no meaning. Check its terms.")
         bound = range_of_g(problem, model != "moments")[side < 0]
-        if side * bound >= 0:
+        if side * bound >= 0 and not _is_zero(space):
             raise SolveError(caveats.never_crossed(side, bound))
         # Doubles may be to blame. A whole search without them is slow, so it needs some sign of a zero.
         precise = _explore(PreciseField(space), root, hint, "local")
@@ -80,6 +78,8 @@ def find_design_points(
             precise.search_globally()
         if (search == "local" or precise.least < FAR) and (found := _confirmed(precise, side, digits, hint)):
             return found
+        if _is_zero(space):
+            raise SolveError("g is zero all around the origin, so β has no meaning. Check its terms.")
     raise SolveError(caveats.why_none(explored, side, search))
 
 
@@ -98,6 +98,11 @@ def _side_of_origin(field: Field, digits: int) -> int:
         "so the origin is neither safe nor failed and β has no meaning. Look for a division by zero, or a "
         "root or logarithm of a negative number."
     )
+
+
+def _is_zero(space: StandardSpace) -> bool:
+    field = PreciseField(space)
+    return not np.any(field.many((space.compiled.limit_state,), survey.directions(field.size, 8)))
 
 
 def _standard_start(field: Field, start: Mapping[Name, Any]) -> np.ndarray:

@@ -187,7 +187,7 @@ def _restore(field: Field, region: Region, here: Footing, held: list[int], round
         if miss(here, here) > 0.05 * here.distance:
             met = held
         before = miss(here, here)
-        if before <= 1e-13 * longest:
+        if before <= 3e-13 * longest:
             return here
         step = _least_step(here, met)
         if len(here.gaps) > 1:

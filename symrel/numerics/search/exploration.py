@@ -163,7 +163,8 @@ class Exploration:
         for _ in range(_MOST_DESCENTS):
             for u in tried:
                 fresh &= lengths(points - u[:, None]) > apart
-            worth = fresh & (radii < self.horizon) & (resting | (radii < self.least) | (restless < 2))
+            reach = np.where(resting, self.horizon, self.least * (1.1 if restless < 2 else 1))
+            worth = fresh & (radii < reach)
             if not worth.any():
                 return
             k = worth.argmax()

@@ -108,7 +108,9 @@ def region_with(code: Code, root: int, values: Mapping[int, float]) -> Region:
 
 
 def lines_of(code: Code, root: int, *operations: str) -> list[int]:
-    return [line for line in code.needed([root]) if code.lines[line][0] in operations]
+    if ("needed", root) not in code.memo:
+        code.memo["needed", root] = code.needed([root])
+    return [line for line in code.memo["needed", root] if code.lines[line][0] in operations]
 
 
 def radicals(code: Code, root: int) -> list[int]:

@@ -72,7 +72,7 @@ def swarm(field: Field, line: int, points: np.ndarray) -> tuple[np.ndarray, np.n
         gaps = values / slopes
         pull = points - normals * _dots(normals, points)
         radii = lengths(points)
-        resting = abs(gaps) + lengths(pull) < 0.004 * radii
+        resting = abs(gaps) + lengths(pull) < 0.008 * radii
         lost = ~np.isfinite(gaps)
         if round_ == 23 or np.count_nonzero(~(resting | lost)) <= round_ - 4:
             break
@@ -95,11 +95,11 @@ def swarm(field: Field, line: int, points: np.ndarray) -> tuple[np.ndarray, np.n
 def sink(field: Field, line: int, points: np.ndarray, radius: float) -> np.ndarray:
     """The places where a line is negative that points reach by sliding downhill on a sphere."""
     found = []
-    for stride in 0.7 * 0.78 ** np.arange(12):
+    for stride in 0.7 * 0.75 ** np.arange(10):
         points = points * (radius / lengths(points))
         values, gradients = field.many_slopes(line, points)
         found.append(points[:, values < 0])
-        points = points - np.nan_to_num(_unit(gradients)[0]) * (stride * radius)
+        points = points - _unit(gradients)[0] * (stride * radius)
     return np.hstack(found)
 
 
