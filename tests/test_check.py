@@ -106,6 +106,13 @@ def test_ways_of_writing(work):
     assert sr.check(beam(), work).ok
 
 
+def test_an_unwritten_half_may_be_rounded_either_way():
+    variables = {"R": sr.Normal(mean=30.25, std=3), "S": sr.Normal(mean=20, std=4)}
+    solution = sr.cornell(sr.Problem("R - S", variables))  # μ_g = 10.25 and σ_g = 5
+    probabilities = (math.erfc(mean / 5 / math.sqrt(2)) / 2 for mean in (10.2, 10.3, 10.4))
+    assert [verdicts(solution, f"Pf = {pf:.4f}") for pf in probabilities] == ["rounded", "rounded", "wrong"]
+
+
 def test_a_dict_of_values():
     work = {"beta": 3.27, "mu_g": sp.Rational(451, 10), "alpha": {"R": -0.943}, "Pf": math.erfc(3.5) / 2}
     assert verdicts(beam(), work) == "correct correct correct wrong"

@@ -102,9 +102,9 @@ def as_float(value: Fraction) -> float:
     return float(max(-_LARGEST, min(_LARGEST, value)) if value.numerator.bit_length() > 900 else value)
 
 
-def round_to(value: float, figures: int) -> float:
-    """Halves go up, as they do on paper."""
-    return float(f"{value * (1 + NOISE):.{figures - 1}e}")
+def round_to(value: float, figures: int, halves: int = 1) -> float:
+    """Halves go up, as they do on paper, or down if `halves` is −1."""
+    return float(f"{value * (1 + halves * NOISE):.{figures - 1}e}")
 
 
 def show(value: float | mp.mpf, figures: int = 4) -> str:

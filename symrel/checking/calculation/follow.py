@@ -155,11 +155,25 @@ class _Attempt:
                 yield from self._if_it_fits(replace(base, fixed=fixed), "")
         yield from self._backwards()
         figures = figures_kept(self.script, self.figure)
+        if self._meets_a_half(figures):  # people and calculators round these either way
+            for seed in range(_MIXTURES):
+                rounding = partial(_halves_either_way, Random(seed), figures)
+                yield from self._if_close(with_rounding(base, self.key, rounding), 3 * NEAR)
         for seed in range(_MIXTURES if self.wrong == self._anything_spoilt() else 0):
             random = Random(seed)
             fixed = {k: v for k, v in base.fixed.items() if written[k].wrong or random.random() < 0.8}
             rounding = partial(_now_and_then, random, figures)
             yield from self._if_close(with_rounding(replace(base, fixed=fixed), self.key, rounding), NEAR)
+
+    def _meets_a_half(self, figures: int) -> bool:
+        halves = []
+
+        def watch(_: Leaf, value: float) -> float:
+            halves.append(round_to(value, figures) != round_to(value, figures, -1))
+            return round_to(value, figures)
+
+        with_rounding(self.base, self.key, watch)(self.key)
+        return any(halves)
 
     def _anything_spoilt(self) -> bool:
         cone = self.script.sheet.cone(self.key)
@@ -230,3 +244,7 @@ class _Attempt:
 
 def _now_and_then(random: Random, figures: int, _: Leaf, value: float) -> float:
     return round_to(value, figures) if random.random() < 0.5 else value
+
+
+def _halves_either_way(random: Random, figures: int, _: Leaf, value: float) -> float:
+    return round_to(value, figures, random.choice((1, -1)))
