@@ -106,7 +106,7 @@ def test_text_fits_a_terminal(hard_cases):
     subjects = [*example_solutions().values(), *hard_cases]
     assert (
         max(len(line) for each in subjects for line in unicodedata.normalize("NFC", str(each)).splitlines())
-        <= 88
+        <= 80
     )
 
 

@@ -19,6 +19,12 @@ _ALLOWED_OVERHANG = 2  # points
 _RAISED = "[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+"
 _KEYS = {
     **{"√": mp.sqrt, "ln": mp.log, "exp": mp.exp, "sin": mp.sin, "cos": mp.cos, "π": mp.pi},
+    **{"arctan": mp.atan, "tan": mp.tan},
+    **{
+        "_" * power + name: lambda x, name=name, power=power: getattr(mp, name)(x) ** power
+        for name in ("sin", "cos", "tan")
+        for power in (2, 3, 4)
+    },
     **{"Φ": mp.ncdf, "φ": mp.npdf, "Γ": mp.gamma, "min": min, "max": max},
     "Ψ": lambda p: mp.sqrt(2) * mp.erfinv(2 * p - 1),
 }
@@ -68,6 +74,9 @@ def showing(*blocks):
 def keyed_in(text):
     """The value of a printed line of numbers. It shares no code with the package."""
     text = text.replace("Φ⁻¹", "Ψ").translate(str.maketrans("[]·×−", "()**-"))
+    text = re.sub(
+        "(sin|cos|tan)([²³⁴])", lambda found: "_" * int(unicodedata.digit(found[2])) + found[1], text
+    )
     text = re.sub(_RAISED, lambda found: f"^({unicodedata.normalize('NFKC', found[0])})", text).replace(
         "−", "-"
     )

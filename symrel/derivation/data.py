@@ -18,6 +18,9 @@ _HEADINGS: dict[str, Cell] = {
     "sigma": ("Std. dev. ", quantity("sigma")),
     "var": ("Variance ", quantity("var")),
     "V": ("C.o.v. ", quantity("V")),
+    "lower": "Min.",
+    "mode": "Mode",
+    "upper": "Max.",
 }
 
 
@@ -53,7 +56,13 @@ def begin(problem: Problem, digits: int, *, distributions: bool = False) -> Deri
 
 def data_section(problem: Problem) -> Section:
     """The problem as it was given."""
-    section = Section("Problem", ("Failure occurs where ", call("<=", G, 0), "."), numbered=False)
+    names = (*problem.names, *map(Name, problem.constants), *(each.name for each in problem.formulas))
+    section = Section(
+        "Problem",
+        ("Failure occurs where ", call("<=", G, 0), "."),
+        numbered=False,
+        names=tuple(name for name in names if isinstance(name, Name)),
+    )
     section.blocks.append(Equation((G, problem.written)))
     section.blocks.extend(Equation((each.name, each.formula)) for each in problem.formulas)
     if problem.limit_state != problem.written:

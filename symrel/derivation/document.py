@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from symrel.derivation.prose import Prose
 from symrel.derivation.step import Step
-from symrel.model.expression import Expr
+from symrel.model.expression import Expr, Name, Quantity
 
 Cell: TypeAlias = Prose | Expr
 Detail: TypeAlias = Literal["answer", "usual", "full"]
@@ -32,6 +32,11 @@ class Table:
     caption: Prose = ""
 
 
+def bold(letter: str, mark: str = "") -> Quantity:
+    """The name of a matrix or a vector in a formula."""
+    return Quantity("matrix", (letter,), mark)
+
+
 @dataclass(frozen=True)
 class Matrix:
     name: str  # a letter, set in bold: "L", "rho"
@@ -49,6 +54,8 @@ class Section:
     detail: Detail = "usual"  # the least detail at which it is shown
     numbered: bool = True
     cycle: int | None = None  # names of this cycle are shown here without its index
+    repeats: bool = False  # its formulas were stated before, so a long one isn't written out again
+    names: tuple[Name, ...] = ()  # the problem's own, which the method's letters must not be taken for
 
 
 @dataclass(frozen=True)

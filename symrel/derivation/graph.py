@@ -48,9 +48,10 @@ class Derivation:
         detail: Detail = "usual",
         numbered: bool = True,
         cycle: int | None = None,
+        repeats: bool = False,
     ) -> None:
         """Open the next part. Its sentence is the reason for each step in it that has none of its own."""
-        self.sections.append(Section(title, why, [], detail, numbered, cycle))
+        self.sections.append(Section(title, why, [], detail, numbered, cycle, repeats))
 
     def show(self, *blocks: Block) -> None:
         self.sections[-1].blocks.extend(blocks)

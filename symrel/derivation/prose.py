@@ -1,5 +1,6 @@
 """Sentences with mathematics in them."""
 
+from collections.abc import Sequence
 from typing import TypeAlias
 
 from symrel.model.expression import Expr
@@ -7,10 +8,15 @@ from symrel.model.expression import Expr
 Prose: TypeAlias = str | tuple[str | Expr, ...]  # a string is always plain text, in every format
 
 
-def prose(template: str, *inserts: str | Expr) -> Prose:
+def prose(template: str, *inserts: Prose | Expr) -> Prose:
     """Fill each {} of our own template. Users' text goes in as an insert, never into the template."""
     texts = template.split("{}")
     pieces: list[str | Expr] = [texts[0]]
     for insert, text in zip(inserts, texts[1:], strict=True):
-        pieces += [insert, text]
+        pieces += [*(insert if isinstance(insert, tuple) else [insert]), text]
     return tuple(piece for piece in pieces if piece != "")
+
+
+def listed(items: Sequence[str | Expr]) -> Prose:
+    """As in "R, D and L"."""
+    return prose(" and ".join(filter(None, (", ".join(["{}"] * (len(items) - 1)), "{}"))), *items)

@@ -12,7 +12,8 @@ import sympy as sp
 
 from symrel.derivation.prose import Prose
 from symrel.model.exact import from_sympy, symbol_of, to_float, to_sympy
-from symrel.model.expression import Expr, Leaf, Number, Op, Quantity, leaves
+from symrel.model.expression import Expr, Leaf, Number, Op, Quantity, leaves, total, walk
+from symrel.model.functions import spelled_out
 
 Role = Literal[
     "given",  # data, as typed
@@ -79,15 +80,29 @@ class Step:
             return Number(self.number)
         if isinstance(self.written, Op) and self.written.name == "Phi":  # sympy would turn it into erfc
             return self.written
-        return from_sympy(self.value, self._free_names)
+        return _with_sums(from_sympy(self.value, self._free_names), self._sums)
+
+    @cached_property
+    def _sums(self) -> dict[sp.Expr, Expr]:
+        """The symbolic sums met so far, with their terms in the order of the formula that made them."""
+        if self.number is not None or self.written is None:
+            return {}
+        found = {key: each for step in self.inputs.values() for key, each in step._sums.items()}
+        values = {key: step.value for key, step in self.inputs.items()}
+        for part in walk(spelled_out(self.written)):
+            if isinstance(part, Op) and part.name == "sum":
+                exact = [(to_sympy(term, values), self._names_in(term)) for term in part.args]
+                terms = [_with_sums(from_sympy(value, names), found) for value, names in exact if value != 0]
+                if len(sp.Add.make_args(whole := to_sympy(total(terms)))) == len(terms) > 1:
+                    found.setdefault(whole, total(terms))
+        return found
 
     @cached_property
     def _free_names(self) -> tuple[Leaf, ...]:
-        if self.number is not None or self.written is None:
-            return ()
-        found = (
-            self.inputs[key]._free_names if key in self.inputs else (key,) for key in leaves(self.written)
-        )
+        return () if self.number is not None or self.written is None else self._names_in(self.written)
+
+    def _names_in(self, formula: Expr) -> tuple[Leaf, ...]:
+        found = (self.inputs[key]._free_names if key in self.inputs else (key,) for key in leaves(formula))
         return tuple({name: None for names in found for name in names})
 
     def _sound_digits(self) -> int:
@@ -100,3 +115,11 @@ class Step:
     def __repr__(self) -> str:
         shown = self.value if self.number is None else mp.nstr(self.number, 6)
         return f"<Step {self.name} = {shown}>"
+
+
+def _with_sums(expr: Expr, sums: Mapping[sp.Expr, Expr]) -> Expr:
+    """The formula with each of these sums written as it was before."""
+    if not sums or not isinstance(expr, Op):
+        return expr
+    known = sums.get(to_sympy(expr)) if expr.name == "sum" else None
+    return known or Op(expr.name, tuple(_with_sums(arg, sums) for arg in expr.args))

@@ -5,16 +5,16 @@ from functools import partial
 import sympy as sp
 
 from symrel.derivation.data import G, begin
+from symrel.derivation.document import bold
 from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import prose
 from symrel.errors import InputError
 from symrel.methods.steps.calculus import linear_coefficients, rework
 from symrel.methods.steps.coordinates import define_coordinates
-from symrel.methods.steps.design_point import G_REDUCED, define_location
+from symrel.methods.steps.design_point import G_REDUCED, define_location, define_ranking
 from symrel.methods.steps.linear import (
     BETA,
     PF,
-    define_importance,
     define_index,
     define_moment_probability,
     define_spread,
@@ -55,9 +55,9 @@ def _derive_index(problem: Problem, digits: int) -> Derivation:
         )
     work = begin(problem, digits)
 
-    work.section("Coefficients", prose("The limit state is linear, so its coefficients can be read off."))
     a = {x: quantity("a", x) for x in names}
-    work.state(G, total([_A0, *(a[x] * x for x in names)]))
+    form = total([_A0, *(a[x] * x for x in names)])
+    work.section("Coefficients", prose("The limit state has the linear form {} = {}.", G, form))
     constant = rework(
         problem.limit_state,
         lambda g, symbols: g.xreplace({symbols[x]: sp.S.Zero for x in names if x in symbols}),
@@ -89,28 +89,30 @@ def _derive(problem: Problem, digits: int) -> Derivation:
     axes = define_coordinates(work, names, problem.correlated_pairs, "u")
     u = {x: axes.axis(x) for x in names}
 
-    mean, spread, factor = quantity("M"), quantity("D"), quantity("L")
+    mean, spread, factor = bold("M"), bold("D"), bold("L")
     work.section(
         "Standard space",
         prose(
             "Put {} = {}, with the means in {} and the standard deviations in {}. The limit state is "
             "a plane in {}.",
-            quantity("X"),
-            mean + (spread * factor if axes.correlated else spread) * quantity("u"),
+            bold("X"),
+            mean + (spread * factor if axes.correlated else spread) * bold("u"),
             mean,
             spread,
-            quantity("u"),
+            bold("u"),
         ),
     )
     for x in names:
         work.state(x, quantity("mu", x) + quantity("sigma", x) * axes.reduced(x, u))
+    plane = total([_B0, *(quantity("b", x) * u[x] for x in names)])
+    work.say(prose("Then {} becomes {} = {}, where", G, G_REDUCED, plane))
     work.define(_B0, quantity("mu", "g"))
     by_z = {x: quantity("a", x) * quantity("sigma", x) for x in names}
     b = {
         x: work.define(quantity("b", x), axes.pulled_back(x, by_z), aliases=(quantity("d", G_REDUCED, u[x]),))
         for x in names
     }
-    work.define(G_REDUCED, total([_B0, *(b[x] * u[x] for x in names)]), role="function")
+    work.define(G_REDUCED, plane, role="function", shown=False)
 
     work.section(
         "Direction of failure",
@@ -130,11 +132,5 @@ def _derive(problem: Problem, digits: int) -> Derivation:
     alpha = {x: work.define(quantity("alpha", x), -(b[x] / length)) for x in names}
     z, physical = define_location(work, problem, axes)
     work.publish(alpha=alpha, z=z, design_point=physical, design_points=(Point(BETA, alpha, z, physical),))
-
-    if axes.correlated:
-        work.section(
-            "Importance",
-            prose("Each {} mixes the variables, so {} ranks them instead.", quantity("u"), quantity("gamma")),
-        )
-    define_importance(work, "gamma", {x: -by_z[x] for x in names}, shown=axes.correlated)
+    define_ranking(work, problem, {x: -by_z[x] for x in names})
     return work

@@ -45,7 +45,7 @@ def _derive(problem: Problem, digits: int) -> Derivation:
     define_moment_probability(work, problem, linear=linear)
     work.section(
         "Importance",
-        "Scaled to unit length, each variable's share of the spread ranks it. Loads are positive.",
+        "This unit vector ranks the variables, and is positive for a load.",
     )
     weights = {x: -(slope * quantity("sigma", x)) for x, slope in slopes.items()}
     define_importance(

@@ -6,7 +6,7 @@ from typing import Any
 import mpmath as mp
 import sympy as sp
 
-from symrel.derivation.prose import Prose
+from symrel.derivation.prose import Prose, listed, prose
 from symrel.errors import InputError, UnknownNameError, did_you_mean
 from symrel.model.constants import written_out
 from symrel.model.definition import exact_values_of
@@ -90,11 +90,7 @@ class Parameter:
     @property
     def terms(self) -> Prose:
         """The end of a sentence that says what is held: ", with V_R fixed"."""
-        pieces: list[str | Expr] = []
-        held = self.held
-        for position, key in enumerate(held):
-            pieces += [", with " if not position else " and " if position == len(held) - 1 else ", ", key]
-        return (*pieces, " fixed") if pieces else ()
+        return prose(", with {} fixed", listed(held)) if (held := self.held) else ()
 
     def _with_pair(self, key: Quantity, value: Any) -> Problem:
         formulas = written_out(self.problem.definitions())

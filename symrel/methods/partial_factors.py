@@ -12,7 +12,7 @@ from symrel.errors import InputError, UnknownNameError
 from symrel.methods.results import WorkedValues, check_solution, continued, title_of
 from symrel.methods.steps.linear import BETA
 from symrel.model.by_name import ByName
-from symrel.model.expression import Name, Quantity, quantity
+from symrel.model.expression import ZERO, Expr, Name, Quantity, quantity, substitute
 from symrel.solution import Solution
 
 _REMEDY = "Give nominal= beside the mean, or nominal= with bias= in its place."
@@ -67,6 +67,10 @@ def partial_factors(solution: Solution) -> PartialFactors:
         key = quantity("phi" if roles[x] == "resistance" else "gamma", x)
         keys[x.text] = work.define(key, quantity("x", x, mark="*") / quantity("nominal", x))
     work.conclude(*keys.values())
+    factored: dict[Name, Expr] = {x: quantity("x", x, mark="*") for x in problem.names}
+    factored |= {x: keys[x.text] * quantity("nominal", x) for x in names}
+    work.section("Design equation", "With these factors the nominal values lie just on the limit state.")
+    work.state(substitute(problem.limit_state, factored), ZERO)
 
     if missing := [x.text for x in problem.names if x not in names]:
         work.warnings.append(

@@ -9,7 +9,7 @@ import mpmath as mp
 from symrel.derivation.data import begin
 from symrel.derivation.graph import GUARD, Derivation
 from symrel.derivation.prose import prose
-from symrel.methods.steps.coordinates import correlation_matrix, uncorrelated
+from symrel.methods.steps.coordinates import show_correlations, uncorrelated
 from symrel.methods.steps.design_point import (
     Setting,
     define_derivatives,
@@ -90,15 +90,14 @@ def _derive(problem: Problem, digits: int, procedure: str, start: Start, found: 
     setting = Setting(problem, uncorrelated(problem.names), distributions=True, g=g, pairs=pairs)
     if pairs:
         work.section("Correlation matrix", "The procedure carries the correlations through its formulas.")
-        work.show(correlation_matrix(work, problem.names, pairs))
+        show_correlations(work, problem.names, pairs)
         work.warnings.append(
             prose("With correlation this procedure's {} is not a unit vector.", quantity("alpha"))
         )
         if not all(problem.variables[x.text].is_normal for pair in pairs for x in pair):
             work.warnings.append(
-                "The correlations are used as given for the equivalent normal variables. FORM "
-                "adjusts them by "
-                "the Nataf transformation, so its index differs a little."
+                "The correlations are used as given for the equivalent normal variables. FORM adjusts "
+                "them by the Nataf transformation, so its index can differ."
             )
     cycles = []
     if g is not None:

@@ -71,6 +71,17 @@ def show_again(work: Derivation, *keys: Leaf) -> None:
     work.show(*(replace(work[key], why="") for key in keys))
 
 
+def recall(work: Derivation, *keys: Leaf) -> None:
+    """Values from the solution, without their working."""
+    work.show(
+        *(
+            replace(work[key], why="", written=None)
+            for key in keys
+            if work[key].inputs or work[key].role == "found"
+        )
+    )
+
+
 def check_solution(tool: str, solution: Any) -> None:
     if not isinstance(solution, Solution):
         raise InputError(

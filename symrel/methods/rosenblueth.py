@@ -3,6 +3,7 @@
 from functools import partial
 
 from symrel.derivation.data import G, begin
+from symrel.derivation.document import Table
 from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import prose
 from symrel.errors import InputError, SolveError, UndefinedError
@@ -45,12 +46,19 @@ def _derive(problem: Problem, digits: int) -> Derivation:
 
     work.section("Central point", prose("First {} is evaluated at the means.", G))
     centre = _nonzero(work, define_value(quantity("y", "0"), {}))
+    worked_out = len(names) if len(names) <= 2 or problem.parameters else 1
     for x in names:
-        work.section(prose("Moving {}", x), prose("Only {} moves, by one standard deviation each way.", x))
-        high = define_value(quantity("y", x, mark="+"), {x: means[x] + quantity("sigma", x)})
-        low = define_value(quantity("y", x, mark="-"), {x: means[x] - quantity("sigma", x)})
-        _nonzero(work, work.define(quantity("ybar", x), (high + low) / 2, unit=problem.unit_of_g))
-        work.define(quantity("V", "y", x), (high - low) / (high + low))
+        why = prose("Only {} moves, by one standard deviation each way.", x)
+        work.section(prose("Moving {}", x), why, detail="usual" if x in names[:worked_out] else "full")
+        high, low, middle, spread = _effects(x)
+        define_value(high, {x: means[x] + quantity("sigma", x)})
+        define_value(low, {x: means[x] - quantity("sigma", x)})
+        _nonzero(work, work.define(middle, (high + low) / 2, unit=problem.unit_of_g))
+        work.define(spread, (high - low) / (high + low))
+    if worked_out < len(names):
+        work.section("All the variables", "Each is moved in the same way.")
+        header = ("Variable", *_effects(Name("i")))
+        work.show(Table(header, tuple((x, *(work[key].result for key in _effects(x))) for x in names)))
 
     work.section(prose("Moments of {}", G), "The variables' effects are combined as independent factors.")
     mean = work.define(
@@ -78,6 +86,10 @@ def _derive(problem: Problem, digits: int) -> Derivation:
     )
     define_moment_probability(work, problem, linear=False)
     return work
+
+
+def _effects(x: Name) -> tuple[Quantity, ...]:
+    return quantity("y", x, mark="+"), quantity("y", x, mark="-"), quantity("ybar", x), quantity("V", "y", x)
 
 
 def _nonzero(work: Derivation, key: Quantity) -> Quantity:

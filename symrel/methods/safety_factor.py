@@ -24,6 +24,7 @@ from symrel.model.expression import (
     Op,
     call,
     leaves,
+    parts,
     product,
     quantity,
     substitute,
@@ -52,7 +53,7 @@ def safety_factor(problem: Problem, *, digits: int = 30) -> Solution:
 
 
 def _derive(problem: Problem, digits: int) -> Derivation:
-    capacity, demand = _capacity_and_demand(problem.limit_state)
+    capacity, demand = _capacity_and_demand(problem.limit_state, problem.names)
     used = [x for x in problem.names if x in leaves(problem.limit_state)]
     powers = _powers(capacity / demand, used) if all(is_plain_lognormal(problem, x) for x in used) else None
     work = begin(problem, digits, distributions=powers is not None)
@@ -76,8 +77,7 @@ def _derive(problem: Problem, digits: int) -> Derivation:
         work.warnings.append(
             prose(
                 "This is the first-order index {} from moments alone, and {} rests on a normality "
-                "assumption. "
-                "The index is exact only for products of powers of lognormal variables.",
+                "assumption. The index is exact only for products of powers of lognormal variables.",
                 quantity("mu", "F") / quantity("sigma", "F"),
                 PF,
             )
@@ -104,7 +104,7 @@ def _lognormal_moments(work: Derivation, problem: Problem, factor: Expr, powers:
         pair: rho for pair, rho in problem.correlated_pairs.items() if set(pair) <= set(powers)
     }:
         _check_reachable(problem)
-        work.section("Correlation of the logarithms", "Taking logarithms changes a correlation slightly.")
+        work.section("Correlation of the logarithms", "Taking logarithms changes a correlation.")
         for (x, y), rho in correlated.items():
             for each in (x, y):
                 if quantity("V", each) not in work:
@@ -141,10 +141,20 @@ def _signed_terms(expr: Expr, positive: bool = True) -> list[tuple[bool, Expr]]:
     return [] if expr == ZERO else [(positive, expr)]
 
 
-def _capacity_and_demand(g: Expr) -> tuple[Expr, Expr]:
+def _antilog(term: Expr, names: tuple[Name, ...]) -> Expr | None:
+    """S^m, if the term is m·ln(S)."""
+    factors = parts("product", term)
+    logs = [each for each in factors if isinstance(each, Op) and each.name == "ln"]
+    exponent = product(each for each in factors if each not in logs)
+    if len(logs) != 1 or any(x in leaves(exponent) for x in names):
+        return None
+    return logs[0].args[0] if exponent == ONE else logs[0].args[0] ** exponent
+
+
+def _capacity_and_demand(g: Expr, names: tuple[Name, ...]) -> tuple[Expr, Expr]:
     for form in (lambda: g, lambda: rework(g, lambda exact, _: sp.expand_mul(exact, deep=False))):
         terms = _signed_terms(form())
-        logs = [(sign, term.args[0]) for sign, term in terms if isinstance(term, Op) and term.name == "ln"]
+        logs = [(sign, power) for sign, term in terms if (power := _antilog(term, names))]
         if logs and len(logs) == len(terms):
             return product(arg for sign, arg in logs if sign), product(arg for sign, arg in logs if not sign)
         if len({sign for sign, _ in terms}) == 2:

@@ -6,11 +6,11 @@ from typing import Any
 
 import mpmath as mp
 
-from symrel.derivation.document import Matrix
-from symrel.derivation.graph import Derivation
-from symrel.derivation.prose import prose
+from symrel.derivation.document import Matrix, bold
+from symrel.derivation.graph import GUARD, Derivation
+from symrel.derivation.prose import Prose, prose
 from symrel.errors import UndefinedError
-from symrel.methods.steps.curvature import Rows, principal_curvatures, tangent_hessian
+from symrel.methods.steps.curvature import Rows, principal_curvatures, tangent_axes, tangent_hessian
 from symrel.methods.steps.design_point import G_REDUCED, known_results
 from symrel.methods.steps.first_order import derive_design_point, search_standard_space
 from symrel.methods.steps.linear import BETA, PF
@@ -18,7 +18,7 @@ from symrel.methods.steps.opening import check_call
 from symrel.model.evaluation import evaluate
 from symrel.model.expression import Expr, Number, Quantity, call, product, quantity, sqrt, total
 from symrel.model.problem import Problem
-from symrel.numerics.design_point import Search
+from symrel.numerics.design_point import DesignPoint, Search
 from symrel.numerics.space import StandardSpace
 from symrel.solution import Solution, Unavailable
 
@@ -66,6 +66,8 @@ def _derive(problem: Problem, digits: int, found: Search) -> Derivation:
         )
         return work
 
+    if 0 < len(matrices[0]) < _LARGEST_SHOWN:
+        _show_hessian(work, space, found.points[0])
     kappas = _define_curvatures(work, matrices[0])
     # Where the origin fails, the formulas hold for the safe side, whose index and curvatures change sign.
     side = _Side(BETA, kappas, origin_fails=found.points[0].beta < 0)
@@ -75,12 +77,12 @@ def _derive(problem: Problem, digits: int, found: Search) -> Derivation:
     _attempt(work, "pf_tvedt", "Tvedt's formula", side, _tvedt)
     if not kappas:
         del work.sections[first_other:]
-        work.say("The limit state is flat here, so every second-order formula gives the first-order value.")
+        work.say("With no curvature, every second-order formula gives the first-order value.")
     if PF in work:
         work.section("Generalised index", "A plane at this distance would have Breitung's probability.")
         tail = -call("Phi_inv", PF) if not side.origin_fails else call("Phi_inv", side.tail(side.beta))
         work.publish(generalised_beta=work.define(quantity("beta", "SORM"), tail))
-        work.conclude(PF)
+        work.conclude(quantity("beta", "SORM"), PF)
         _warn_of_weak_asymptotics(work, side)
         if len(found.points) > 1:
             _add_other_points(work, found, matrices)
@@ -107,18 +109,40 @@ class _Side:
         return 1 - tail if self.origin_fails else tail
 
 
-def _define_curvatures(work: Derivation, rows: Rows) -> list[Expr]:
+def _show_hessian(work: Derivation, space: StandardSpace, point: DesignPoint) -> None:
     why = prose(
-        "They are the eigenvalues of {}: the second derivatives of {} in the tangent plane, divided by {}.",
-        quantity("A"),
+        "At the design point, {} holds the second derivatives of {} by {}. The rows of {} are unit vectors "
+        "at right angles to {} and to each other.",
+        bold("H"),
         G_REDUCED,
-        quantity("norm", G_REDUCED),
+        quantity("u"),
+        bold("T"),
+        quantity("alpha"),
     )
-    work.section(
-        "Principal curvatures", why if rows else "With one variable the limit state is a point, and has none."
-    )
-    if 1 < len(rows) <= _LARGEST_SHOWN:
-        work.show(Matrix("A", tuple(tuple(map(Number, row)) for row in rows)))
+    work.section("Second derivatives", why)
+    with mp.workdps(work.precision):
+        hessian = mp.matrix(space.derivatives(point.u)[2])
+        noise = mp.mnorm(hessian) / mp.mpf(10) ** (work.digits + GUARD - 3)
+        rows = [[entry * (abs(entry) > noise) for entry in row] for row in hessian.tolist()]
+        work.show(_matrix("H", rows), _matrix("T", tangent_axes(point)))
+
+
+def _matrix(name: str, rows: Rows) -> Matrix:
+    return Matrix(name, tuple(tuple(map(Number, row)) for row in rows))
+
+
+def _define_curvatures(work: Derivation, rows: Rows) -> list[Expr]:
+    length = quantity("norm", G_REDUCED)
+    why: Prose = "With one variable the limit state is a point, and has none."
+    if len(rows) >= _LARGEST_SHOWN:
+        text = "They are the eigenvalues of the second derivatives of {} in the tangent plane, over {}."
+        why = prose(text, G_REDUCED, length)
+    elif rows:
+        turned = bold("T") * bold("H") * bold("T", "T") / length
+        why = prose("They are the eigenvalues of {} = {}.", bold("A"), turned)
+    work.section("Principal curvatures", why)
+    if 0 < len(rows) < _LARGEST_SHOWN:
+        work.show(_matrix("A", rows))
     with mp.workdps(work.precision):
         values = principal_curvatures(rows, work.digits)
     kappas: list[Expr] = [work.found(quantity("kappa", str(i)), value) for i, value in enumerate(values, 1)]
@@ -211,10 +235,9 @@ def _add_other_points(work: Derivation, found: Search, matrices: list[Rows | Non
             values = [kappa for kappa in principal_curvatures(rows or [], work.digits) if kappa]
             if any(1 + point.beta * kappa < _VANISHING for kappa in values):
                 values = []
-        beta = work.found(quantity("beta", str(number)), point.beta, shown=False)
+        beta = work.found(quantity("beta", str(number)), point.beta)
         kappas: list[Expr] = [
-            work.found(quantity("kappa", str(number), str(i)), value, shown=False)
-            for i, value in enumerate(values, 1)
+            work.found(quantity("kappa", str(number), str(i)), value) for i, value in enumerate(values, 1)
         ]
         side = _Side(beta, kappas, origin_fails=point.beta < 0)
         tails.append(work.define(quantity("P", str(number)), side.tail(side.beta)))

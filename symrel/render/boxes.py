@@ -66,7 +66,7 @@ class Grid:
 
 Box: TypeAlias = Word | Sign | Row | Over | Root | Accented | Scripts | Fenced | Grid
 
-BAR, TILDE = "\u0304", "\u0303"
+BAR, TILDE, HAT = "\u0304", "\u0303", "\u0302"
 EMPTY = Row(())
 EQUALS, IMPLIES = Sign("=", "relation"), Sign("⇒", "relation")
 PLUS, MINUS, NEGATIVE = Sign("+", "binary"), Sign("−", "binary"), Sign("−", "prefix")

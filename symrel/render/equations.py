@@ -19,6 +19,7 @@ class Chain:
 
     left: Box
     links: tuple[Box, ...]
+    alone: bool = False  # on its line
 
 
 def chain(left: Box, *sides: Box, ending: Box = EMPTY, sign: Sign = EQUALS) -> Chain:
@@ -36,7 +37,8 @@ def displays(chains: Sequence[Chain], medium: Medium) -> Iterator[Display]:
     for aligned, run in groupby(chains, lambda each: medium.of_box(each.left) <= _WIDEST_LEFT * room):
         group = list(run)
         if aligned:
-            yield _abreast(group, room, medium) or _stacked(group, room, medium)
+            shared = None if any(each.alone for each in group) else _abreast(group, room, medium)
+            yield shared or _stacked(group, room, medium)
         else:
             yield _stacked([Chain(EMPTY, (each.left, *each.links)) for each in group], room, medium)
 

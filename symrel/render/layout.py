@@ -1,35 +1,42 @@
 """From a document to the elements of a page."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, islice
 
-from symrel.derivation.document import Block, Cell, Equation, Matrix, Paragraph, Section, Table
+from symrel.derivation.document import Block, Cell, Equation, Matrix, Paragraph, Section, Table, bold
 from symrel.derivation.step import Step
-from symrel.model.expression import ZERO, Expr, Name, Number, Op, leaves, quantity, walk
+from symrel.model.expression import ZERO, Expr, Name, Number, Op, Quantity, leaves, quantity, walk
 from symrel.render import boxes as b
 from symrel.render.boxes import Box, Word, row
 from symrel.render.cells import in_sentence, is_number, table_cells
+from symrel.render.clashes import Clashes
 from symrel.render.equations import INDENT, Chain, chain, displays
 from symrel.render.notation import Notation
 from symrel.render.page import Answer, Display, Element, Inline, Medium, Text, Title
-from symrel.render.symbols import GREEK, unit_box
+from symrel.render.symbols import symbol, unit_box
 from symrel.render.tables import fitted, in_pieces
 from symrel.render.view import View
-from symrel.render.working import LongSum, long_sum, numbers_put_in, value_of
+from symrel.render.working import LongSum, governing, long_sum, numbers_put_in, value_of
 
 _TERM, _TOTAL = quantity("t", "k"), Name("∑t_k")
 _MOST_BOXED = 12  # lines; a box can't run over a page
 _LARGEST_MATRIX = 20  # rows; a taller one is a table, which can
 _LONGEST_FORMULA = 250  # nodes, some six lines; a longer one in the working is shown only in full detail
+_LONGEST_REPEATED = 40  # nodes of a formula that a section writes out again
+_MOST_ALIKE, _WORKED = 12, 2  # steps of one kind; with more than 12, two are worked and the rest listed
 _ABRIDGED = Text(("Formulas of many lines are left out here; the solution in full detail prints them.",))
+_LIKEWISE = Text(("The rest are worked in the same way:",))
 _NO_UNIT = ("", "-", "1")
 
 _Parts = Iterator[Element | Chain]
 
 
 def lay_out(view: View, medium: Medium) -> list[Element]:
-    notation, document = Notation(view.significant, medium.plain), view.document
+    document = view.document
+    clashes = Clashes(name for section in document.sections for name in section.names)
+    notation = Notation(view.significant, medium.plain, clashes=clashes)
     outer = _Layout(medium, notation)
     elements: list[Element] = []
     if document.title or document.subtitle:
@@ -42,8 +49,9 @@ def lay_out(view: View, medium: Medium) -> list[Element]:
         elements += layout.section(section, f"{number}. " * section.numbered)
     if document.results:
         elements.append(outer.answer(document.results))
-    notes = (Text(outer.inline(note), ("Note.",), "warning") for note in dict.fromkeys(document.warnings))
-    return [*elements, *notes]
+    notes = [outer.inline(note) for note in dict.fromkeys(document.warnings)]
+    notes += map(outer.inline, clashes.notes)
+    return [*elements, *(Text(note, ("Note.",), "warning") for note in notes)]
 
 
 class _Layout:
@@ -85,34 +93,45 @@ class _Layout:
         return Display(tuple((b.EMPTY, line) for line in lines))
 
     def _parts(self, section: Section) -> _Parts:
-        reason = section.why
+        reason, worked = section.why, Counter[object]()
+        rest: list[Chain] = []
+        alike = Counter(map(_kind, section.blocks) if self.abridges else ())
         for block in section.blocks:
             if isinstance(block, Step) and block.why and block.why not in (reason, section.why):
                 reason = block.why
                 yield Text(self.inline(reason))
-            yield from self._block(block)
+            worked[kind := _kind(block)] += 1
+            if isinstance(block, Step) and kind and alike[kind] > _MOST_ALIKE and worked[kind] > _WORKED:
+                rest.append(self._chain(block))
+                continue
+            if rest and not (kind and alike[kind] > _MOST_ALIKE):
+                yield from (_LIKEWISE, *rest)
+                rest.clear()
+            yield from self._block(block, section)
+        yield from (_LIKEWISE, *rest) if rest else ()
 
-    def _block(self, block: Block) -> _Parts:
+    def _block(self, block: Block, section: Section) -> _Parts:
         match block:
             case Paragraph(text):
                 yield Text(self.inline(text))
             case Equation(sides):
                 if not self._leaves_out(*sides):
-                    yield chain(*map(self.box, sides))
+                    yield replace(chain(*map(self.box, sides)), alone=not section.numbered)
             case Table():
                 yield from self._table(block)
             case Matrix():
                 yield from self._matrix(block)
             case Step():
-                yield from self._step(block)
+                yield from self._step(governing(block), section.repeats)
 
     def _leaves_out(self, *formulas: Expr) -> bool:
-        long = self.abridges and any(any(islice(walk(each), _LONGEST_FORMULA, None)) for each in formulas)
+        long = self.abridges and any(_exceeds(each, _LONGEST_FORMULA) for each in formulas)
         self.abridged |= long
         return long
 
-    def _step(self, step: Step) -> _Parts:
+    def _step(self, step: Step, repeats: bool) -> _Parts:
         formula = step.written
+        stated = repeats and formula is not None and _exceeds(formula, _LONGEST_REPEATED)
         if worked := long_sum(step, _TOTAL, self.significant):
             yield from self._long_sum(step, worked)
         elif formula is None or self._leaves_out(formula):
@@ -120,13 +139,13 @@ class _Layout:
         elif step.role == "function":
             yield chain(self.box(step.key), self.box(formula))
         elif isinstance(formula, Op) and formula.name == "root":
-            yield from self._root(step)
+            yield from self._root(step, stated)
         elif step.role == "given" and step.number is not None and not is_number(formula):
             yield self._chain(step, formula, value=Number(step.number))
         elif (numbers := numbers_put_in(step, self.significant)) is None or is_number(numbers):
             yield self._chain(step, *[formula] * (not is_number(formula)))
         else:  # a formula of numbers alone would only repeat them, with too few figures
-            yield self._chain(step, *[formula] * bool(leaves(formula)), numbers)
+            yield self._chain(step, *[formula] * (bool(leaves(formula)) and not stated), numbers)
 
     def _chain(self, step: Step, *sides: Expr, value: Expr | None = None) -> Chain:
         value = value or value_of(step, self.significant)
@@ -136,13 +155,15 @@ class _Layout:
             unit = row(b.QUAD, b.Fenced(unit, "[", "]")) if leaves(value) else row(b.SPACE, unit)
         return chain(self.box(step.key), *map(self.box, (*sides, value)), ending=unit)
 
-    def _root(self, step: Step) -> Iterator[Chain]:
-        equations = (step.written, numbers_put_in(step, self.significant))
+    def _root(self, step: Step, stated: bool) -> Iterator[Chain]:
+        numbers = numbers_put_in(step, self.significant)
+        equations = (None if stated and numbers else step.written, numbers)
         sides = dict.fromkeys(self.box(each.args[0]) for each in equations if isinstance(each, Op))
         *earlier, last = (chain(side, self.box(ZERO)) for side in sides)
         result = self._chain(step)
         yield from earlier
-        yield Chain(last.left, (*last.links, row(b.SPACE, b.IMPLIES, b.SPACE, result.left, *result.links)))
+        solved = row(b.SPACE, b.IMPLIES, b.SPACE, result.left, *result.links)
+        yield Chain(last.left, (*last.links, solved), alone=True)
 
     def _long_sum(self, step: Step, worked: LongSum) -> _Parts:
         rows: list[tuple[Cell, ...]] = [(quantity("k"), ("Term ", _TERM), "Numbers", "Value")]
@@ -161,7 +182,7 @@ class _Layout:
     def _matrix(self, matrix: Matrix) -> _Parts:
         if not matrix.rows:
             return
-        name, medium = Word(GREEK.get(matrix.name, matrix.name), "bold"), self.medium
+        name, medium = symbol(bold(matrix.name)), self.medium
         cells = tuple(tuple(map(self.notation.inline.box, line)) for line in matrix.rows)
         first, *rest = _bracketed(cells, medium) if medium.plain else [b.Fenced(b.Grid(cells, "c"), "[", "]")]
         width = medium.of_box(row(name, b.EQUALS, first)) + INDENT * medium.em
@@ -170,11 +191,22 @@ class _Layout:
             numbered: tuple[tuple[Cell, ...], ...] = tuple(
                 (str(i), *line) for i, line in enumerate(matrix.rows, 1)
             )
-            yield from self._table(Table(header, numbered, ("The matrix ", quantity(matrix.name))))
+            yield from self._table(Table(header, numbered, ("The matrix ", bold(matrix.name))))
         else:
             yield Display(
                 ((name, row(b.EQUALS, first)), *((b.EMPTY, row(Word("   "), line)) for line in rest))
             )
+
+
+def _exceeds(formula: Expr, nodes: int) -> bool:
+    return any(islice(walk(formula), nodes, None))
+
+
+def _kind(block: Block) -> object:
+    """The same for steps that work one formula for different variables; None for other blocks."""
+    if isinstance(block, Step) and isinstance(key := block.key, Quantity) and block.role == "derived":
+        return (key.kind, key.mark) if block.number is not None and block.inputs else None
+    return None
 
 
 def _bracketed(cells: tuple[tuple[Box, ...], ...], medium: Medium) -> list[Box]:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from symrel.model.expression import Expr, Name, Number, Op, Quantity, leaves
 from symrel.model.functions import spelled_out
 from symrel.render import boxes as b
 from symrel.render.boxes import Box, Fenced, Scripts, Sign, Word, joined, row
+from symrel.render.clashes import Clashes
 from symrel.render.figures import figures_of
 from symrel.render.symbols import GREEK, marks, scripted, symbol
 from symrel.render.view import SIGNIFICANT
@@ -34,6 +35,7 @@ class Notation:
     plain: bool = False  # for a terminal, where nothing can be stacked
     slashed: bool = False  # a/b, as in a sentence, an exponent or another fraction
     cycle: int | None = None  # the one being worked, whose quantities need no index
+    clashes: Clashes = field(default_factory=Clashes)
 
     def box(self, expr: Expr) -> Box:
         return self._set(spelled_out(expr))[0]
@@ -50,8 +52,8 @@ class Notation:
     def _set(self, expr: Expr, *, leading: bool = True) -> _Set:
         if isinstance(expr, Number):
             return self._number(expr)
-        if isinstance(expr, Quantity) and expr.cycle == self.cycle:
-            expr = expr.at(None)
+        if isinstance(expr, Quantity):
+            expr = self.clashes.apart(expr.at(None) if expr.cycle == self.cycle else expr)
         if isinstance(expr, Quantity) and expr.kind == "d":
             return self._slope(expr)
         if isinstance(expr, Name | Quantity):
@@ -69,6 +71,9 @@ class Notation:
                 return self._product(args, leading)
             case "quotient":
                 return self._quotient(args[0], args[1], leading)
+            case "power" if _is_trigonometric_power(*args):
+                function = Scripts(Word(args[0].name), None, self._set(args[1])[0])  # type: ignore[attr-defined]
+                return self._applied(function, *args[0].args)  # type: ignore[attr-defined]
             case "power":
                 base = self._within(args[0], _ATOM)
                 return scripted(base, [], [self.inline._set(args[1])[0]]), _POWER
@@ -190,6 +195,16 @@ class Notation:
 
     def _applied(self, function: Box, *args: Expr) -> _Set:
         return row(function, Fenced(joined(b.COMMA, (self._set(arg)[0] for arg in args)))), _POWER
+
+
+def _is_trigonometric_power(base: Expr, exponent: Expr) -> bool:
+    """As in cos²(θ). A power of −1 would read as the inverse function."""
+    return (
+        isinstance(base, Op)
+        and base.name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+        and isinstance(exponent, Number)
+        and exponent.value in (2, 3, 4)
+    )
 
 
 def _is_signed(box: Box) -> bool:

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 from symrel.model.expression import Leaf, Name, Quantity
-from symrel.render.boxes import BAR, THIN, TILDE, Accented, Box, Fenced, Scripts, Word, joined, row
+from symrel.render.boxes import BAR, HAT, THIN, TILDE, Accented, Box, Fenced, Scripts, Word, joined, row
 
 _NAMES = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho varsigma sigma "
@@ -30,6 +30,7 @@ _LETTERS = {"scale": "s", "shape": "k", "shape_q": "q", "shape_r": "r"}
 # A Gumbel variable's u and a, marked to keep them from a standard normal u and a slope a.
 _TILDED = {"location": "u", "rate": "a"}
 _COMMA = Word(",")
+HATTED = "hat"  # ends the kind of a quantity that wears one
 
 
 @lru_cache(maxsize=4096)
@@ -122,6 +123,10 @@ def _quantity(key: Quantity) -> Box:
         return scripted(below[0], [_label(_OF_THE_VARIABLE[kind])], above)
     if kind in _TILDED:
         return scripted(Accented(_label(_TILDED[kind]), TILDE), below, above)
+    if kind == "matrix":
+        return scripted(Word(GREEK.get(str(key.of[0]), str(key.of[0])), "bold"), [], above)
+    if kind.endswith(HATTED):
+        return scripted(Accented(_of(kind.removesuffix(HATTED), [], []), HAT), below, above)
     if kind == "var":
         sigma = _of("sigma", below, above)
         return scripted(Fenced(sigma) if above else sigma, [], [Word("2", "number")])

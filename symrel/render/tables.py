@@ -20,7 +20,9 @@ def fitted(
     medium: Medium,
 ) -> Iterator[Tabular]:
     cells = list(zip(header, *rows, strict=True))
-    natural = [max(1.05 * medium.of_inline(column[0]), *map(medium.of_inline, column)) for column in cells]
+    natural = [
+        max(_leeway(medium) * medium.of_inline(column[0]), *map(medium.of_inline, column)) for column in cells
+    ]
     least = [_least(*each, medium) for each in zip(cells, natural, numeric, strict=True)]
     size = _size(natural, least, medium)
     padding, room = (2 if medium.plain else _PADDING[size]), medium.width / _SCALE[size]
@@ -54,10 +56,19 @@ def in_pieces(text: Inline, room: float, medium: Medium) -> Inline:
 def _least(column: Sequence[Inline], natural: float, numeric: bool, medium: Medium) -> float:
     """Numbers and ordinary words stay whole, and formulas need more room than words."""
     words = (word for cell in column for part in cell if isinstance(part, str) for word in part.split())
-    wholes = [1.05 * medium.of_text(word) for word in words if len(word) <= LONG_WORD]
-    wholes += map(medium.of_inline, column[1:] if numeric else ())
-    formulas = not numeric and any(not isinstance(part, str) for cell in column[1:] for part in cell)
-    return min(natural, max([_NARROWEST * medium.em * (1.5 if formulas else 1), *wholes]))
+    wholes = [_leeway(medium) * medium.of_text(word) for word in words if len(word) <= LONG_WORD]
+    if numeric:
+        wholes += map(medium.of_inline, column[1:])
+        wholes += (medium.of_box(part) for part in column[0] if not isinstance(part, str))
+    if not (numeric and medium.plain):  # on a terminal, a heading in two lines beats a split
+        formulas = not numeric and any(not isinstance(part, str) for cell in column[1:] for part in cell)
+        wholes.append(_NARROWEST * medium.em * (1.5 if formulas else 0.75 if medium.plain else 1))
+    return min(natural, max(wholes))
+
+
+def _leeway(medium: Medium) -> float:
+    """Widths in print are estimates."""
+    return 1 if medium.plain else 1.05
 
 
 def _size(natural: list[float], least: list[float], medium: Medium) -> Size:

@@ -9,9 +9,9 @@ from symrel.render.layout import lay_out
 from symrel.render.page import Answer, Display, Element, Inline, Medium, Tabular, Text, Title
 from symrel.render.view import View
 
-_COLUMNS = 88
+_COLUMNS = 80
 _INDENT = "   "
-_RAISED = dict(zip("0123456789+−()eT*′", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵉᵀ*′", strict=True))
+_RAISED = dict(zip("0123456789+−()enwT*′", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵉⁿʷᵀ*′", strict=True))
 _SIGNS = {"·": "·", "×": "×", "\u2009": " ", "\u2003": "  ", ",": ", ", ";": "; "}
 _UNEVEN = re.compile(
     "[\u0300-\u036f\u1100-\u115f\u2e80-\udfff\uf900-\U0010ffff]"
@@ -49,7 +49,7 @@ def visible(text: str) -> str:
 
 
 def _raised(text: str) -> str:
-    if all(character in _RAISED for character in text):
+    if all(character in _RAISED for character in text) and text not in ("n", "w"):
         return "".join(_RAISED[character] for character in text)
     return f"^{text}" if re.fullmatch(r"[\d.]+|\w", text) else f"^({text})"
 

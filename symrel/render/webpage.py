@@ -19,7 +19,7 @@ _OPERATOR = {
     **dict.fromkeys(("tight", "prefix"), ' lspace="0" rspace="0"'),
     **dict.fromkeys(("open", "close"), ' class="half" stretchy="false" lspace="0" rspace="0"'),
 }
-_ACCENTS = {b.BAR: "¯", b.TILDE: "˜"}
+_ACCENTS = {b.HAT: "^", b.BAR: "¯", b.TILDE: "˜"}
 _BOLD = {"bold": ' class="bold"'}
 
 

@@ -5,13 +5,13 @@ arrive at the value shown.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import mpmath as mp
 
 from symrel.derivation.step import Step
 from symrel.errors import SolveError
-from symrel.model.evaluation import evaluate
+from symrel.model.evaluation import active_piece, evaluate
 from symrel.model.expression import Expr, Leaf, Number, Op, leaves, substitute, walk
 from symrel.model.functions import spelled_out
 from symrel.render.figures import rounded
@@ -39,6 +39,22 @@ class LongSum:
     total: Number
     formula: Expr
     numbers: Expr
+
+
+def governing(step: Step) -> Step:
+    """A step worked by cases, with only the case that applies."""
+    formula = step.written
+    if (
+        step.role != "derived"
+        or step.number is None
+        or not isinstance(formula, Op)
+        or formula.name != "piecewise"
+    ):
+        return step
+    with mp.workdps(step.digits + _SPARE):
+        return replace(
+            step, written=active_piece(formula, {key: each.number for key, each in step.inputs.items()})
+        )
 
 
 def value_of(step: Step, significant: int) -> Expr:

@@ -19,7 +19,7 @@ from symrel.methods.rates.differences import (
     moved_variable,
     rate_of,
 )
-from symrel.methods.results import model_of, show_again
+from symrel.methods.results import model_of, recall
 from symrel.methods.steps.calculus import KinkError, slope
 from symrel.methods.steps.equivalent_normal import define_equivalent_normal, is_plain_lognormal
 from symrel.methods.steps.linear import BETA, Pairs, variance_of
@@ -112,6 +112,7 @@ def _define_weights(work: Derivation, solution: Solution, pairs: Pairs) -> dict[
     why = prose(text, BETA, quantity("gamma"))
     work.section("Rates by the reduced variables", why)
     gamma = {x: quantity("gamma", x) for x in names}
+    recall(work, *gamma.values(), *pairs.values())
     scale = work.define(quantity("s"), sqrt(variance_of({x: (gamma[x],) for x in names}, pairs)))
     return {x: work.define(rate_of(quantity("z", x)), gamma[x] / scale) for x in names}
 
@@ -126,12 +127,13 @@ def _define_shifts(work: Derivation, problem: Problem, x: Name, *, normal: bool)
     elif variable.family in _FIXED_SHAPE:
         spread = quantity("sigma", x, mark="e")
         if spread not in work:
-            define_equivalent_normal(work, problem, x, None)
-        show_again(work, spread)
+            define_equivalent_normal(work, problem, x, None, shown=False)
+        recall(work, spread)
         work.define(rate_of(mean, z), -(1 / spread))
         work.define(rate_of(std, z), -((at - mean) / (std * spread)))
     elif is_plain_lognormal(problem, x):
         zeta = quantity("zeta", x)
+        recall(work, zeta, quantity("lambda", x))
         bend = 1 - (call("ln", at) - quantity("lambda", x)) / zeta**2
         by_std = work.define(rate_of(std, z), std * bend / (zeta * (mean**2 + std**2)))
         work.define(rate_of(mean, z), -((1 / zeta + std * by_std) / mean))
@@ -199,7 +201,7 @@ def _define_for_constants(work: Derivation, problem: Problem, constants: Sequenc
             "A constant raises {} at the design point, and the slope of {} turns that into a distance.", G, G
         )
         work.section("Constants", why)
-        show_again(work, lengths[0])
+        recall(work, lengths[0])
         direct: dict[Leaf, list[Expr]] = {
             key: [work.define(rate_of(key, G), slope(g, key)) / lengths[0]]
             for key in constants

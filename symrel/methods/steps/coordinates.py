@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from symrel.derivation.document import Matrix
+from symrel.derivation.document import Matrix, bold
 from symrel.derivation.graph import Derivation
-from symrel.derivation.prose import prose
+from symrel.derivation.prose import listed, prose
 from symrel.methods.steps.linear import Pairs
 from symrel.model.expression import ONE, ZERO, Expr, Name, Quantity, quantity, sqrt, total
 
@@ -66,13 +66,13 @@ def define_coordinates(
         prose(
             "The lower triangular matrix {} with {} equal to the correlation matrix turns independent "
             "variables {} into correlated ones.",
-            quantity("L"),
-            quantity("L") * quantity("L", mark="T"),
+            bold("L"),
+            bold("L") * bold("L", "T"),
             quantity("u"),
         ),
     )
-    work.show(correlation_matrix(work, names, pairs))
-    exact = len({x for pair in pairs for x in pair}) <= _MOST_EXACT
+    linked = show_correlations(work, names, pairs)
+    exact = len(linked) <= _MOST_EXACT
     shown = len(pairs) <= _MOST_SHOWN
     factor: dict[Name, dict[Name, Expr]] = {}
     for x in names:
@@ -85,15 +85,21 @@ def define_coordinates(
         rest = sqrt(total([ONE, *(-(entry**2) for entry in row.values())]))
         row[x] = work.define(quantity("L", x, x), rest, exact=exact, shown=shown) if row else ONE
         factor[x] = row
-    work.show(Matrix("L", tuple(tuple(_shown(work, factor[x].get(y, ZERO)) for y in names) for x in names)))
+    work.show(Matrix("L", tuple(tuple(_shown(work, factor[x].get(y, ZERO)) for y in linked) for x in linked)))
     return Coordinates("u", factor)
 
 
-def correlation_matrix(work: Derivation, names: tuple[Name, ...], pairs: Pairs) -> Matrix:
+def show_correlations(work: Derivation, names: tuple[Name, ...], pairs: Pairs) -> list[Name]:
+    """The matrix of the variables that have a correlation, which are returned."""
+
     def entry(x: Name, y: Name) -> Expr:
         return ONE if x == y else _shown(work, pairs.get((x, y)) or pairs.get((y, x)) or ZERO)
 
-    return Matrix("rho", tuple(tuple(entry(x, y) for y in names) for x in names))
+    linked = [x for x in names if any(x in pair for pair in pairs)]
+    if len(linked) < len(names):
+        work.say(prose("The rows are those of {}. The rest are uncorrelated.", listed(linked)))
+    work.show(Matrix("rho", tuple(tuple(entry(x, y) for y in linked) for x in linked)))
+    return linked
 
 
 def _shown(work: Derivation, entry: Expr) -> Expr:

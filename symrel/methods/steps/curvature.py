@@ -24,15 +24,27 @@ def tangent_hessian(space: StandardSpace, point: DesignPoint, digits: int) -> Ro
     noise = max(abs(entry) for row in rows for entry in row) / mp.mpf(10) ** (digits + GUARD - 3)
 
     # A reflection takes α to the last axis; it costs n², where turning by a full matrix costs n³.
-    mirror = list(point.alpha)
-    mirror[-1] += 1 if mirror[-1] >= 0 else -1
-    mirror = [entry / mp.norm(mirror) for entry in mirror]
+    mirror = _mirror(point)
     pulled = [mp.fdot(row, mirror) for row in rows]
     along = mp.fdot(mirror, pulled)
     pulled = [2 * (entry - along * m) for entry, m in zip(pulled, mirror, strict=True)]
     kept = range(len(rows) - 1)
     turned = [[rows[i][j] - mirror[i] * pulled[j] - pulled[i] * mirror[j] for j in kept] for i in kept]
     return [[entry if abs(entry) > noise else mp.mpf(0) for entry in row] for row in turned]
+
+
+def tangent_axes(point: DesignPoint) -> Rows:
+    """The unit vectors in the tangent plane that `tangent_hessian` uses."""
+    mirror = _mirror(point)
+    rows = [[(i == j) - 2 * a * b for j, b in enumerate(mirror)] for i, a in enumerate(mirror[:-1])]
+    return [[mp.chop(entry, 1e-15) for entry in row] for row in rows]
+
+
+def _mirror(point: DesignPoint) -> list[mp.mpf]:
+    normal = list(point.alpha)
+    normal[-1] += 1 if normal[-1] >= 0 else -1
+    length = mp.norm(normal)
+    return [entry / length for entry in normal]
 
 
 def principal_curvatures(rows: Rows, digits: int) -> list[mp.mpf]:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import mpmath as mp
 
 from symrel.derivation.data import G
-from symrel.derivation.document import Cell, Table
+from symrel.derivation.document import Cell, Table, bold
 from symrel.derivation.graph import GUARD, Derivation
 from symrel.derivation.prose import Prose, prose
 from symrel.errors import UndefinedError
@@ -19,11 +19,11 @@ from symrel.methods.steps.coordinates import Coordinates
 from symrel.methods.steps.equivalent_normal import define_equivalent_normal
 from symrel.methods.steps.linear import (
     BETA,
-    NORMALITY,
     Pairs,
     define_importance,
     define_probability,
     variance_of,
+    warn_of_normality,
 )
 from symrel.model import normal
 from symrel.model.exact import to_float
@@ -104,7 +104,7 @@ def define_gradient(
         key, alias = (derivative, coefficient) if cycle else (coefficient, derivative)
         formula = substitute(setting.derivatives[x], point)
         varies = formula != setting.derivatives[x]
-        slopes[x] = work.define(key, formula, shown=shown and varies, aliases=(alias,))
+        slopes[x] = work.define(key, formula, shown=shown and (varies or not cycle), aliases=(alias,))
     by_z = {x: slopes[x] * spreads[x] for x in names}
     vector = {
         x: work.define(quantity("G", x, cycle=cycle), -axes.pulled_back(x, by_z), shown=shown) for x in names
@@ -127,7 +127,7 @@ def define_location(
     """From β and α to the design point, in standard and then in physical coordinates."""
     work.section(
         "Design point",
-        "The most likely failure point, in standard space and then in the variables' own units.",
+        "The most likely failure point has these standard and physical values.",
     )
     standard = {
         x: work.define(axes.axis(x, "*"), BETA * quantity("alpha", x), aliases=axes.other_names(x))
@@ -143,8 +143,8 @@ def define_location(
     return standard, physical
 
 
-def define_solution(work: Derivation, setting: Setting, search: Search) -> None:
-    """The point that the numerics found, and everything that follows from it."""
+def define_solution(work: Derivation, setting: Setting, search: Search, *, checked: bool = False) -> None:
+    """The point that the numerics found, and what follows from it. If `checked`, its tangent is shown."""
     problem, axes, point = setting.problem, setting.axes, search.points[0]
     why: Prose = "Solved to full precision, the equations give these values."
     work.section(
@@ -156,19 +156,22 @@ def define_solution(work: Derivation, setting: Setting, search: Search) -> None:
     alpha = {x: work.found(quantity("alpha", x), a) for x, a in zip(problem.names, point.alpha, strict=True)}
     z, physical = define_location(work, problem, axes, distributions=setting.distributions)
     work.publish(alpha=alpha, z=z, design_point=physical)
-    weights = _define_tangent(work, setting, z, physical) or _corner_weights(work, setting, alpha)
-
-    correlated = bool(problem.correlated_pairs)
-    if correlated:
-        why = prose(
-            "With correlation {} mixes the variables, so the unit vector {} ranks them.",
-            quantity("alpha"),
-            quantity("gamma"),
-        )
-        work.section("Importance", why)
-    define_importance(work, "gamma", weights, shown=correlated)
+    if weights := _define_tangent(
+        work, setting, z, physical, shown=checked or bool(problem.correlated_pairs)
+    ):
+        define_ranking(work, problem, weights)
+    else:
+        define_importance(work, "gamma", _corner_weights(work, setting, alpha), shown=False)
     _list_other_points(work, problem, search)
     work.warnings += search.warnings
+
+
+def define_ranking(work: Derivation, problem: Problem, weights: Mapping[Name, Expr]) -> None:
+    """The importance vector γ, which is shown where correlation makes it differ from α."""
+    if problem.correlated_pairs:
+        why = "With correlation {} mixes the variables, so the unit vector {} ranks them."
+        work.section("Importance", prose(why, quantity("alpha"), quantity("gamma")))
+    define_importance(work, "gamma", weights, shown=bool(problem.correlated_pairs))
 
 
 def define_first_order_probability(work: Derivation, problem: Problem, *, moments_only: bool = False) -> None:
@@ -176,13 +179,20 @@ def define_first_order_probability(work: Derivation, problem: Problem, *, moment
     if families == {"normal"} and is_linear(problem):
         define_probability(work, "The limit state is a plane in standard normal space, so this is exact.")
     else:
-        define_probability(work, "This first-order value replaces the limit state by its tangent plane.")
+        smooth = quantity("G", problem.names[0]) in work
+        plane = "its tangent plane" if smooth else "a plane through the design point"
+        define_probability(work, f"This first-order value replaces the limit state by {plane}.")
         if moments_only:
-            work.warnings.append(NORMALITY)
+            warn_of_normality(work, problem)
 
 
 def _define_tangent(
-    work: Derivation, setting: Setting, z: Mapping[Name, Quantity], physical: Mapping[Name, Quantity]
+    work: Derivation,
+    setting: Setting,
+    z: Mapping[Name, Quantity],
+    physical: Mapping[Name, Quantity],
+    *,
+    shown: bool,
 ) -> dict[Name, Expr] | None:
     """Require g = 0 and α normal to it. Returns each variable's weight, or None if there is no tangent."""
     if setting.g is None:
@@ -191,17 +201,41 @@ def _define_tangent(
     work.require(substitute(setting.g, physical), ZERO)
     spreads = {x: quantity("sigma", x) for x in problem.names}
     try:
-        if setting.distributions:
-            for x in problem.names:
-                _, spreads[x] = define_equivalent_normal(work, problem, x, None, setting.axes.reduced(x, z))
-        vector, length = define_gradient(work, setting, spreads, None, shown=False)
-    except UndefinedError:  # a vertical tangent, as of a square root at zero
-        return None
-    if not work[length].number:
+        with work.all_or_nothing():
+            if shown:
+                work.section("Slopes at the design point", _about_slopes(setting))
+            for x in problem.names if setting.distributions else ():
+                reduced = setting.axes.reduced(x, z)
+                _, spreads[x] = define_equivalent_normal(work, problem, x, None, reduced, shown=shown)
+            vector, length = define_gradient(work, setting, spreads, None, shown=shown)
+            if not work[length].number:
+                raise UndefinedError
+    except UndefinedError:  # also a vertical tangent, as of a square root at zero
         return None
     for x in problem.names:
         work.require(quantity("alpha", x), direction(setting, vector, length, x))
+    if shown:
+        i = Name("i")
+        normal = (bold("rho") * bold("G") if setting.pairs else quantity("G", i)) / length
+        work.say(
+            prose("The ratios {} are the {} found above, as they must be.", normal, quantity("alpha", i))
+        )
     return {x: -(quantity("a", x) * spreads[x]) for x in problem.names}
+
+
+def _about_slopes(setting: Setting) -> Prose:
+    i = Name("i")
+    text = prose(
+        "Here {} is the slope of {} by a variable, and {} the slope by {} with its sign changed.",
+        quantity("a", i),
+        G,
+        quantity("G", i),
+        setting.axes.axis(i),
+    )
+    if setting.distributions and not all(each.is_normal for each in setting.problem.variables.values()):
+        equivalent = quantity("sigma", i, mark="e")
+        return prose("{} A non-normal variable has the equivalent standard deviation {}.", text, equivalent)
+    return text
 
 
 def _corner_weights(work: Derivation, setting: Setting, alpha: Mapping[Name, Quantity]) -> dict[Name, Expr]:

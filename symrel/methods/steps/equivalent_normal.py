@@ -17,17 +17,25 @@ def is_plain_lognormal(problem: Problem, x: Name) -> bool:
 
 
 def define_equivalent_normal(
-    work: Derivation, problem: Problem, x: Name, cycle: int | None, z: Expr | None = None
+    work: Derivation,
+    problem: Problem,
+    x: Name,
+    cycle: int | None,
+    z: Expr | None = None,
+    *,
+    shown: bool = True,
 ) -> tuple[Quantity, Quantity]:
-    """μᵉ and σᵉ at x* of a cycle, or unshown at the design point, where the reduced value `z` is known."""
+    """μᵉ and σᵉ at x* of a cycle, or at the design point, where the reduced value `z` is known."""
     variable = problem.variables[x.text]
     at = quantity("x", x, mark="*", cycle=cycle)
     mean, std = (quantity(kind, x, mark="e", cycle=cycle) for kind in ("mu", "sigma"))
-    shown = cycle is not None and not variable.is_normal
+    shown = shown and not variable.is_normal
     closed = variable.is_normal or is_plain_lognormal(problem, x)
     if not is_inside_support(work, problem, x, work[at].number):
         raise UndefinedError(f"{x} lies outside the range of its distribution.")
-    cdf = work.define(quantity("F", x, cycle=cycle), variable.cdf_formula(x, at), shown=shown and not closed)
+    cdf = work.define(
+        quantity("F", x, cycle=cycle), variable.cdf_formula(x, at), shown=shown and not closed and z is None
+    )
     density = work.define(
         quantity("f", x, cycle=cycle), variable.density_formula(x, at), shown=shown and not closed
     )
@@ -41,8 +49,8 @@ def define_equivalent_normal(
         if z is None:
             z = variable.to_standard(x, at) if work[cdf].number > 1 - _FAR_TAIL else call("Phi_inv", cdf)
         formulas = call("phi", z) / density, at - std * z
-    for key, formula in zip((std, mean), formulas, strict=True):
-        work.define(key, formula, unit=variable.unit, shown=shown)
+    work.define(std, formulas[0], unit=variable.unit, shown=shown)
+    work.define(mean, formulas[1], unit=variable.unit, shown=shown and cycle is not None)
     return (quantity("mu", x), quantity("sigma", x)) if variable.is_normal else (mean, std)
 
 

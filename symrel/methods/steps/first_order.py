@@ -46,7 +46,9 @@ def derive_design_point(problem: Problem, digits: int, found: Search) -> Derivat
     axes = define_coordinates(work, names, pairs, "u")
 
     why = prose(
-        "Each variable is written through standard normal variables {} with the same probability below.",
+        "Each variable is the value that has the same CDF as a standard normal one, built from {}."
+        if pairs
+        else "Each variable is the value that has the same CDF as a standard normal variable {}.",
         quantity("u"),
     )
     work.section("Transformation to standard normal space", why)
@@ -71,7 +73,7 @@ def derive_design_point(problem: Problem, digits: int, found: Search) -> Derivat
     path = _path(problem, found)
     _show_path(work, problem, axes, path)
     work.publish(iterations=path)
-    define_solution(work, setting, found)
+    define_solution(work, setting, found, checked=True)
     return work
 
 

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 
 from symrel.derivation.data import G
 from symrel.derivation.graph import Derivation
-from symrel.derivation.prose import Prose, prose
+from symrel.derivation.prose import Prose, listed, prose
 from symrel.model.expression import ONE, Expr, Name, Op, Quantity, call, node, product, quantity, sqrt, total
 from symrel.model.problem import Problem
 
 BETA, PF = quantity("beta"), quantity("Pf")
 NORMALITY = prose("The method uses only the first two moments, so {} rests on a normality assumption.", PF)
+_MOST_NAMED = 6
 Pairs = Mapping[tuple[Name, Name], Quantity]
 
 
@@ -49,7 +50,8 @@ def define_probability(work: Derivation, why: Prose) -> None:
     """Pf = Φ(−β), which with β is the boxed result."""
     work.section("Probability of failure", why)
     work.define(PF, call("Phi", -BETA))
-    work.define(quantity("Ps"), ONE - PF, "The probability of survival.", shown=False)
+    survival = call("Phi", BETA) if (work[BETA].number or 0) < 0 else ONE - PF  # 1 − Pf would cancel
+    work.define(quantity("Ps"), survival, "The probability of survival.", shown=False)
     work.publish(beta=BETA, pf=PF)
     work.conclude(BETA, PF)
 
@@ -62,7 +64,15 @@ def define_moment_probability(work: Derivation, problem: Problem, *, linear: boo
         )
         return
     define_probability(work, prose("This takes {} to be normally distributed.", G))
+    warn_of_normality(work, problem)
+
+
+def warn_of_normality(work: Derivation, problem: Problem) -> None:
     work.warnings.append(NORMALITY)
+    if skewed := [x for x in problem.names if not problem.variables[x.text].is_normal]:
+        whose = listed(skewed) if len(skewed) <= _MOST_NAMED else f"{len(skewed)} variables"
+        text = "The non-normal shape given for {} plays no part here. Rackwitz-Fiessler and FORM use it."
+        work.warnings.append(prose(text, whose))
 
 
 def define_importance(

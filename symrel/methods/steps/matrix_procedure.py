@@ -25,6 +25,7 @@ from symrel.solution import Point
 
 _WEAK = 0.25  # of the largest α
 _MOST_TRIED = 4
+_MOST_REPEATED = 3  # variables whose new values end a column, though they also begin the next
 
 Normals = dict[Name, tuple[Quantity, Quantity]]  # each variable's mean and standard deviation in a cycle
 
@@ -51,7 +52,8 @@ class MatrixProcedure:
         rows: list[Row] = [(trial(x, None), trial(x, None).at) for x in names]
         rows.append((BETA, BETA.at))
         rows += [(quantity("alpha", x), quantity("alpha", x).at) for x in names]
-        rows += [(prose("new {}", trial(x, None)), _next_trial(x)) for x in names]
+        if len(names) <= _MOST_REPEATED:
+            rows += [(prose("new {}", trial(x, None)), _next_trial(x)) for x in names]
         show_cycles(work, rows, range(1, len(cycles) + 1))
         return cycles
 
@@ -147,8 +149,8 @@ class MatrixProcedure:
             standard[x] = work.define(axes.axis(x, "*", k), formula, aliases=axes.other_names(x, "*", k))
 
         why = prose(
-            "The vector {} holds the slopes of {} by the reduced variables, with their signs changed.",
-            quantity("G"),
+            "Each {} is the slope of {} by a reduced variable, with its sign changed.",
+            quantity("G", Name("i")),
             G,
         )
         self._section(k, "gradient", why)
@@ -156,9 +158,7 @@ class MatrixProcedure:
             work, setting, {x: std for x, (_, std) in normals.items()}, k, shown=True
         )
 
-        self._section(
-            k, "index and direction", "The tangent plane at the trial point has this distance and direction."
-        )
+        self._section(k, "index and direction", "These place the tangent plane at the trial point.")
         work.define(BETA.at(k), total(vector[x] * standard[x] for x in normals) / length)
         for x in normals:
             work.define(quantity("alpha", x, cycle=k), direction(setting, vector, length, x))

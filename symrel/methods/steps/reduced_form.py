@@ -4,18 +4,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from math import comb, prod
+from typing import Any
 
 import mpmath as mp
 import sympy as sp
 
 from symrel.derivation.graph import Derivation
 from symrel.methods.steps.design_point import Setting
-from symrel.model.exact import from_sympy, is_decimal, to_sympy
+from symrel.model.exact import from_sympy, to_sympy
 from symrel.model.expression import (
     ONE,
+    ZERO,
     Expr,
     Leaf,
     Number,
+    Op,
     leaves,
     parts,
     product,
@@ -50,7 +53,17 @@ def in_reduced_variables(setting: Setting, expr: Expr) -> Expr:
 def with_numbers(work: Derivation, expr: Expr) -> Expr:
     """A formula with the data put in, as typed where they were given."""
     data = {key: work[key] for key in leaves(expr) if key in work and work[key].number is not None}
-    return substitute(expr, {key: step.result for key, step in data.items()})
+    return _without_idle_numbers(substitute(expr, {key: step.result for key, step in data.items()}))
+
+
+def _without_idle_numbers(expr: Expr) -> Expr:
+    """z in place of 0 + 1·z."""
+    if not isinstance(expr, Op):
+        return expr
+    args = tuple(map(_without_idle_numbers, expr.args))
+    if expr.name == "sum":
+        return total(arg for arg in args if arg != ZERO)
+    return product(arg for arg in args if arg != ONE) if expr.name == "product" else Op(expr.name, args)
 
 
 def exact_data(work: Derivation, expr: Expr) -> dict[Leaf, sp.Expr]:
@@ -77,8 +90,9 @@ def as_polynomial(work: Derivation, setting: Setting, design_point: tuple[mp.mpf
         if signs not in ({1}, {-1}):  # the factor would turn safe into failed
             return None
         top, bottom = sp.expand(top * next(iter(signs))), bottom * next(iter(signs))
-        first = to_sympy(parts("sum", from_sympy(top, order))[0], symbols)
-        scale = abs(first.as_independent(*symbols.values(), as_Add=False)[0])
+        scale = _leading_size(top, order)
+        if not all(map(_is_short_decimal, _monomials(sp.expand(top / scale), list(order)).values())):
+            scale = _leading_size(sp.expand(bottom), order)
         top, multiplier = sp.expand(top / scale), from_sympy(bottom / scale, order)
 
     physical = from_sympy(top, order)
@@ -90,6 +104,13 @@ def as_polynomial(work: Derivation, setting: Setting, design_point: tuple[mp.mpf
         return None
     monomials = _monomials(sp.expand(unexpanded), list(symbols.values()))
     return Polynomial(multiplier, physical, monomials) if len(monomials) <= most else None
+
+
+def _leading_size(polynomial: sp.Expr, order: dict[Any, Leaf]) -> sp.Expr:
+    """The size of the coefficient of the term that is written first."""
+    first = parts("sum", from_sympy(polynomial, order))[0]
+    term = to_sympy(first, {name: symbol for symbol, name in order.items()})
+    return abs(term.as_independent(*order, as_Add=False)[0])
 
 
 def write_polynomial(
@@ -115,12 +136,14 @@ def differentiated(monomials: Monomials, i: int) -> Monomials:
 
 def readable(coefficient: sp.Expr, precision: int) -> Expr:
     """A short decimal as it is; anything else as a number that the renderer rounds."""
-    if coefficient.is_Rational:
-        value = Fraction(int(coefficient.p), int(coefficient.q))
-        if is_decimal(value) and Fraction(f"{float(value):.{_MOST_FIGURES}g}") == value:
-            return Number(value)
+    if _is_short_decimal(coefficient):
+        return Number(Fraction(int(coefficient.p), int(coefficient.q)))
     with mp.workdps(precision):
         return Number(mp.mpf(coefficient.evalf(precision)))
+
+
+def _is_short_decimal(number: sp.Expr) -> bool:
+    return bool(number.is_Rational) and sp.Rational(str(number.evalf(_MOST_FIGURES))) == number
 
 
 def _monomials(expanded: sp.Expr, symbols: list[sp.Symbol]) -> Monomials:

@@ -8,9 +8,8 @@ import mpmath as mp
 import sympy as sp
 
 from symrel.derivation.data import G
-from symrel.derivation.document import Detail
 from symrel.derivation.graph import Derivation
-from symrel.derivation.prose import prose
+from symrel.derivation.prose import Prose, prose
 from symrel.methods.steps import reduced_form as forms
 from symrel.methods.steps.calculus import tidy
 from symrel.methods.steps.cycles import Row, run_cycles, show_cycles
@@ -86,10 +85,10 @@ class SimultaneousProcedure:
     def require_equations(self) -> None:
         """Once the solution is defined: it must satisfy the very formulas on the page."""
         self.work.require(self._along(self.limit_state, BETA, self.alpha), ZERO)
-        length = sqrt(total(self._along(slope, BETA, self.alpha) ** 2 for slope in self.slopes.values()))
+        length = sqrt(total(slope**2 for slope in self.at_point.values()))
         key = self.work.define(quantity("N"), length, "The length of the gradient of G.", shown=False)
-        for x, slope in self.slopes.items():
-            self.work.require(self.alpha[x] * key, -self._along(slope, BETA, self.alpha))
+        for x, slope in self.at_point.items():
+            self.work.require(self.alpha[x] * key, -slope)
 
     def _starred(self) -> dict[Name, Quantity]:
         return {x: self.setting.axes.axis(x, "*") for x in self.names}
@@ -183,9 +182,15 @@ class SimultaneousProcedure:
         work.section(
             "Partial derivatives", prose("These are the slopes of {} by the reduced variables.", G_REDUCED)
         )
-        self.slopes = {x: forms.with_numbers(work, self._slope(x, self.readable)) for x in self.names}
-        for x, slope in self.slopes.items():
+        self.at_point: dict[Name, Expr] = {}
+        for i, x in enumerate(self.names):
+            slope = forms.with_numbers(work, self._slope(x, self.readable))
             work.define(quantity("d", G_REDUCED, self.z[x]), slope, role="function")
+            self.at_point[x] = (
+                self._terms_in_beta(forms.differentiated(self.polynomial.monomials, i), 0)
+                if self.polynomial
+                else self._along(slope, BETA, self.alpha)
+            )
 
         why = prose(
             "The unit vector {} points down the slope of {} at the design point.",
@@ -193,24 +198,17 @@ class SimultaneousProcedure:
             G_REDUCED,
         )
         work.section(prose("Equations for {}", quantity("alpha")), why)
-        at_point = {x: self._along(slope, BETA, self.alpha) for x, slope in self.slopes.items()}
-        root = sqrt(total(slope**2 for slope in at_point.values()))
-        short = sum(1 for _ in walk(root)) <= _LONGEST_ROOT
-        for x in self.names:
-            work.state(
-                self.alpha[x],
-                -at_point[x] / root if short else -(quantity("d", G_REDUCED, self.z[x]) / _LENGTH),
-            )
-            if short:
-                work.define(
-                    quantity("alpha", x, mark="new"),
-                    -at_point[x] / root,
-                    role="function",
-                    shown=False,
-                    aliases=(self.alpha[x],),
-                )
-        if not short:
+        root = sqrt(total(slope**2 for slope in self.at_point.values()))
+        if sum(1 for _ in walk(root)) > _LONGEST_ROOT:
+            any_slope = quantity("d", G_REDUCED, quantity(self.setting.axes.letter, "i"))
+            work.state(quantity("alpha", "i"), -(any_slope / _LENGTH))
             work.state(_LENGTH, sqrt(total(quantity("d", G_REDUCED, z) ** 2 for z in self.z.values())))
+            return
+        for x, slope in self.at_point.items():
+            formula = _negated(slope) / root
+            work.state(self.alpha[x], formula)
+            new = quantity("alpha", x, mark="new")
+            work.define(new, formula, role="function", shown=False, aliases=(self.alpha[x],))
 
     def _define_start(self) -> None:
         work = self.work
@@ -218,8 +216,7 @@ class SimultaneousProcedure:
         why = prose("The iteration needs a guess for {} and each {}.", BETA, quantity("alpha"))
         if not start:
             why = prose(
-                "A usual guess gives every {} the same size, negative for a resistance and positive "
-                "for a load.",
+                "Every {} gets the same size, negative for a resistance and positive for a load.",
                 quantity("alpha"),
             )
         work.section("Start", why)
@@ -255,35 +252,18 @@ class SimultaneousProcedure:
         work, axes = self.work, self.setting.axes
         old: dict[Name, Expr] = {x: key.at(k - 1) for x, key in self.alpha.items()}
         beta = BETA.at(k)
-        detail: Detail = "usual" if k == 1 else "full"
+        why: Prose = "The last values go into the right-hand side of every equation."
         if self.isolated is None:
-            work.section(
-                f"Cycle {k}",
-                prose(
-                    "The equation is solved for {} along the last direction, and the slopes are taken there.",
-                    BETA,
-                ),
-                detail=detail,
-                cycle=k,
-            )
+            why = prose("{} is solved for along the last direction, and the slopes are taken there.", BETA)
+        work.section(f"Cycle {k}", why, detail="usual" if k == 1 else "full", cycle=k, repeats=True)
+        last = {self.alpha[x]: old[x] for x in old} | {BETA: BETA.at(k - 1) if self.isolated else beta}
+        if self.isolated is None:
             work.define(beta, call("root", self._along(self.limit_state, beta, old), beta, BETA.at(k - 1)))
-            distance = beta
         else:
-            work.section(
-                f"Cycle {k}",
-                "The last values go into the right-hand side of every equation.",
-                detail=detail,
-                cycle=k,
-            )
-            distance = BETA.at(k - 1)
-            work.define(
-                beta, substitute(self.isolated, {BETA: distance} | {self.alpha[x]: old[x] for x in old})
-            )
+            work.define(beta, substitute(self.isolated, last))
         slopes = {
-            x: work.define(
-                quantity("d", G_REDUCED, self.z[x], cycle=k), self._along(slope, distance, old), exact=False
-            )
-            for x, slope in self.slopes.items()
+            x: work.define(quantity("d", G_REDUCED, self.z[x], cycle=k), substitute(slope, last), exact=False)
+            for x, slope in self.at_point.items()
         }
         length = work.define(_LENGTH.at(k), sqrt(total(slope**2 for slope in slopes.values())))
         alpha = {x.text: work.define(self.alpha[x].at(k), -(slopes[x] / length)) for x in self.names}
@@ -302,6 +282,11 @@ class SimultaneousProcedure:
             for x in self.names
         }
         return Point(beta, alpha, {x.text: key for x, key in z.items()}, physical)
+
+
+def _negated(expr: Expr) -> Expr:
+    """124.2 in place of −(−124.2)."""
+    return expr.args[0] if isinstance(expr, Op) and expr.name == "neg" else -expr
 
 
 def _flattened(expr: Expr) -> Expr:

@@ -1,0 +1,147 @@
+"""Worked solutions of problems unlike the lectures': can a student follow them?"""
+
+import json
+import pickle
+import re
+from dataclasses import replace
+from functools import partial
+
+import mpmath as mp
+import pytest
+import sympy as sp
+
+import symrel as sr
+from symrel import Gumbel, Lognormal, Moments, Normal, Problem
+from symrel.derivation.document import Matrix
+from symrel.derivation.step import Step
+from tests.support import assert_digits
+
+SLOPE = Problem(
+    "c + gamma*H*cos(theta)^2*tan(phi) - gamma*H*sin(theta)*cos(theta)",
+    {"c": Lognormal(mean=15, cov=0.3), "phi": Normal(mean=0.52, std=0.05), "gamma": Normal(mean=19, std=1)},
+    constants={"H": 3, "theta": 0.55},
+    correlation={("c", "phi"): -0.4},
+)
+HOGGING = Problem(
+    "M_R + M_1 - M_2",
+    {"M_R": Normal(mean=100, std=10), "M_1": Normal(mean=-70, std=15), "M_2": Gumbel(mean=45, cov=0.2)},
+)
+BOUNDED = Problem(
+    "R*A - G - Q",
+    {
+        "R": sr.Weibull(mean=10, cov=0.1),
+        "A": sr.Uniform(lower=1.8, upper=2.2),
+        "G": sr.Triangular(lower=3, mode=4, upper=6),
+        "Q": Gumbel(mean=5, std=1),
+    },
+)
+METHODS = [
+    sr.mvfosm,
+    sr.hasofer_lind,
+    partial(sr.hasofer_lind, procedure="matrix"),
+    sr.rackwitz_fiessler,
+    sr.sorm,
+]
+
+
+def words(shown):
+    return " ".join(str(shown).split())
+
+
+def unexplained(solution):
+    """The quantities that a shown line uses though no line or table before it gave them."""
+    seen, missing = set(), []
+    for section in solution._view().sections:
+        for step in (block for block in section.blocks if isinstance(block, Step)):
+            used = (each for each in step.inputs.values() if each.inputs or each.role == "found")
+            missing += [each.name for each in used if each.key not in seen]
+            seen.add(step.key)
+    return missing
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("problem", [SLOPE, HOGGING, BOUNDED])
+def test_a_solution_uses_nothing_that_it_has_not_shown(problem, method):
+    solution = method(problem)
+    assert unexplained(solution) == []
+    assert solution.verify()
+    copy = pickle.loads(pickle.dumps(solution))
+    assert json.dumps(copy.to_dict()) == json.dumps(solution.to_dict())
+
+
+def test_verify_sees_a_wrong_step_a_wrong_point_and_a_wrong_result():
+    solution = sr.mvfosm(SLOPE)
+    step = next(step for step in solution.steps if step.name == "sigma_g")
+    with mp.workdps(80):
+        solution._work.steps[step.key] = replace(step, number=step.number * (1 + mp.mpf("1e-25")))
+    with pytest.raises(sr.SolveError, match="sigma_g"):
+        solution.verify()
+
+    solution = sr.form(SLOPE)
+    problem, digits, search = solution._derive.args
+    with mp.workdps(80):
+        point = replace(search.points[0], beta=search.points[0].beta + mp.mpf("1e-25"))
+    derive = partial(solution._derive.func, problem, digits, replace(search, points=(point,)))
+    with pytest.raises(sr.SolveError, match="doesn't satisfy"):
+        replace(solution, _derive=derive).verify()
+    with pytest.raises(sr.SolveError, match="beta returned"):
+        replace(solution, _known={"beta": solution.beta + sp.Float("1e-25", 30)}).verify()
+
+
+def test_a_letter_that_the_problem_has_taken_gets_a_hat():
+    variables = {"R": Normal(mean=30, std=3), "G": Normal(mean=10, std=1), "F": Normal(mean=5, std=2)}
+    problem = Problem("R - G - F", variables)
+    reduced = words(sr.hasofer_lind(problem))
+    assert "Ĝ = 15 + 3 z_R − z_G − 2 z_F" in reduced
+    assert "A hat tells the method's Ĝ from the problem's own G." in reduced
+    assert "μ_F̂ = ln(μ_R/(μ_G + μ_F))" in words(sr.safety_factor(problem))
+    assert "hat" not in words(sr.hasofer_lind(sr.example("margin"))).split()
+
+
+def test_a_closed_form_keeps_the_order_of_its_formula():
+    mu_R, mu_S, sigma_R, sigma_S, rho = sp.symbols("mu_R mu_S sigma_R sigma_S rho")
+    variables = {"R": Moments(mean=mu_R, std=sigma_R), "S": Moments(mean=mu_S, std=sigma_S)}
+    text = words(sr.cornell(Problem("R - S", variables, correlation={("R", "S"): rho})))
+    assert "β = (μ_R − μ_S)/√(σ_R² + σ_S² − 2 ρ σ_R σ_S)" in text
+    assert set(re.findall(r"\(σ_[RS]² [^()]*ρ[^()]*\)", text)) == {"(σ_R² + σ_S² − 2 ρ σ_R σ_S)"}
+
+
+def test_of_many_like_steps_only_the_first_are_worked():
+    loads = {f"S{i}": Normal(mean=10 + i, cov=0.2) for i in range(1, 15)}
+    solution = sr.mvfosm(Problem("400 - " + " - ".join(loads), loads))
+    assert "σ_S_2 = V_S_2 μ_S_2 = 0.2·12 = 2.4 The rest are worked in the same way: σ_S_3 = 2.6" in words(
+        solution
+    )
+    assert "σ_S_14 = V_S_14 μ_S_14 = 0.2·24 = 4.8" in words(solution.show(detail="full"))
+
+
+def test_only_the_case_that_applies_is_worked():
+    text = words(sr.rackwitz_fiessler(BOUNDED))
+    assert "F_G = 1 − (G_max − G*)²/((G_max − G_min)(G_max − G_mode))" in text
+    assert "otherwise" not in text
+
+
+def test_the_curvatures_follow_from_the_matrices_shown():
+    blocks = [block for part in sr.sorm(SLOPE)._view().sections for block in part.blocks]
+    H, T, A = (
+        mp.matrix([[entry.value for entry in row] for row in block.rows])
+        for block in blocks
+        if isinstance(block, Matrix) and block.name in ("H", "T", "A")
+    )
+    assert mp.mnorm(T * H * T.T / float(sr.form(SLOPE)["norm_G"]) - A) < 1e-12
+
+
+def test_a_moment_method_says_which_distributions_it_ignores():
+    assert "given for R, A, G and Q plays no part" in sr.hasofer_lind(BOUNDED).warnings[-1]
+    assert not any("no part" in warning for warning in sr.hasofer_lind(sr.example("margin")).warnings)
+
+
+def test_the_safety_factor_of_a_sum_of_logarithms_is_exact():
+    variables = {"A": Lognormal(log_mean=29, log_std=0.4), "S": Lognormal(log_mean=4, log_std=0.1)}
+    fatigue = Problem("ln(A) - m*ln(S) - ln(N)", variables, constants={"m": 3, "N": 2e6})
+    assert_digits(sr.safety_factor(fatigue).beta, f"{(29 - 12 - float(mp.log(2e6))) / 0.5:.12f}")
+
+
+def test_a_tiny_probability_of_survival_keeps_its_digits():
+    hopeless = Problem("R - S", {"R": Normal(mean=0, std=3), "S": Normal(mean=100, std=4)})
+    assert_digits(sr.form(hopeless)["Ps"], "2.753624118606e-89")
