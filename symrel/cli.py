@@ -1,6 +1,7 @@
 """The `symrel` command."""
 
 import argparse
+import glob
 import io
 import json
 import os
@@ -14,7 +15,7 @@ from symrel.errors import InputError, SolveError, did_you_mean
 from symrel.files import dumps, example, example_names, load
 from symrel.methods.registry import METHODS, solve
 from symrel.model.problem import Problem
-from symrel.render.saving import FORMATS, write_file
+from symrel.render.saving import FORMATS, checked_path, write_file
 from symrel.solution import Solution
 
 SUCCESS, MISTAKES, BAD_INPUT, NO_SOLUTION, INTERRUPTED = 0, 1, 2, 3, 130
@@ -26,6 +27,7 @@ examples:
   symrel solve beam.toml -o beam.pdf            and save it (.tex, .pdf, .md or .html)
   symrel solve beam.toml --method form --json   the numbers alone, for another program
   symrel solve loads.xlsx --g "R - D - L"       variables from a spreadsheet
+  symrel solve beam.csv --g "Z*F_y - M" --unit "kN*m" --correlation Z,F_y=0.2
   symrel check beam.toml mine.txt               mark a hand calculation
   symrel check beam.toml class/*.txt -o marks.csv
   symrel exercises beam.toml --vary mu_R=150:250 --count 20 -o sheets
@@ -119,6 +121,10 @@ def _add_problem(parser: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", help="a .toml problem, a table of variables, or an example's name"
     )
     parser.add_argument("--g", metavar="FORMULA", help="the limit state, for a .csv, .tsv or .xlsx table")
+    parser.add_argument("--unit", metavar="UNIT", help="of g, such as kN*m; the terms are converted to it")
+    parser.add_argument(
+        "--correlation", action="append", metavar="X,Y=RHO", help="in place of the file's; may be repeated"
+    )
     parser.add_argument("--sheet", metavar="NAME", help="which sheet of an .xlsx file")
     parser.add_argument("--encoding", metavar="NAME", help="of a text file that doesn't tell, such as cp1250")
     parser.add_argument("--method", metavar="M", help=", ".join(name.replace("_", "-") for name in METHODS))
@@ -155,17 +161,47 @@ def _given(options: argparse.Namespace, *names: str) -> dict[str, Any]:
 def _pairs(flag: str, texts: list[str]) -> dict[str, str]:
     if bad := [text for text in texts if "=" not in text]:
         raise InputError(f"{flag} takes NAME=VALUE, not '{bad[0]}'.")
-    return {name.strip(): value for name, value in (text.split("=", 1) for text in texts)}
+    pairs = [(name.strip(), value) for name, value in (text.split("=", 1) for text in texts)]
+    _refuse_repeats(flag, [name for name, _ in pairs])
+    return dict(pairs)
+
+
+def _refuse_repeats(flag: str, names: list[str]) -> None:
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"{flag} names '{twice[0]}' twice. Give it once.")
+
+
+def _correlation(text: str) -> list[str]:
+    names, _, value = text.partition("=")
+    if names.count(",") != 1 or not value:
+        raise InputError(f"--correlation takes two names and a value, as in R,S=0.5, not '{text}'.")
+    return [*(name.strip() for name in names.split(",")), value]
+
+
+def _expanded(names: list[str]) -> list[str]:
+    """Windows' shells leave `class/*.txt` for the program to expand."""
+    return [
+        path for name in names for path in (not os.path.exists(name) and sorted(glob.glob(name))) or [name]
+    ]
+
+
+def _refuse_to_overwrite(output: str | None, *inputs: str) -> None:
+    if output and os.path.exists(output):
+        for path in filter(os.path.exists, inputs):
+            if os.path.samefile(output, path):
+                raise InputError(f"Saving to '{output}' would overwrite an input. Choose another name.")
 
 
 def _problem(options: argparse.Namespace) -> Problem:
-    path = Path(options.file)
+    path, changes = Path(options.file), _given(options, "g", "unit")
+    if options.correlation:
+        changes["correlation"] = [_correlation(text) for text in options.correlation]
     if path.is_file() or path.suffix:
-        return load(path, **_given(options, "g", "sheet", "encoding"))
+        return load(path, **changes, **_given(options, "sheet", "encoding"))
     if options.file not in example_names():
         hint = did_you_mean(options.file, example_names()) or " 'symrel examples' lists the examples."
         raise InputError(f"There is no file or example called '{options.file}'.{hint}")
-    return example(options.file).replace(**_given(options, "g"))
+    return example(options.file).replace(**changes)
 
 
 def _solution(options: argparse.Namespace) -> Solution:
@@ -176,6 +212,9 @@ def _solution(options: argparse.Namespace) -> Solution:
 
 
 def _solve(options: argparse.Namespace) -> int:
+    if options.output:
+        checked_path(options.output)  # before a solution that may take long
+    _refuse_to_overwrite(options.output, options.file)
     solution = _solution(options)
     layout = _given(options, "significant", "detail")
     if options.json:
@@ -196,28 +235,31 @@ def _solve(options: argparse.Namespace) -> int:
 def _check(options: argparse.Namespace) -> int:
     from symrel.checking.batch import check_files
 
-    marks = check_files(_solution(options), options.work, **_given(options, "rtol"))
-    as_table = Path(options.output).suffix.lower() == ".csv" if options.output else len(options.work) > 1
+    work = _expanded(options.work)
+    _refuse_to_overwrite(options.output, options.file, *work)
+    as_table = Path(options.output).suffix.lower() == ".csv" if options.output else len(work) > 1
+    if len(work) > 1 and not as_table:
+        raise InputError(f"The marks of several files are saved as .csv, and '{options.output}' is not that.")
+    marks = check_files(_solution(options), work, **_given(options, "rtol"))
     if as_table and options.output:
         write_file(Path(options.output), marks.to_csv().encode("utf-8-sig"))
     elif as_table:
         sys.stdout.write(marks.to_csv())
-    elif len(options.work) > 1:
-        raise InputError(f"The marks of several files are saved as .csv, and '{options.output}' is not that.")
-    if len(options.work) == 1:
+    if len(work) == 1:
         _, report = marks.reports[0]
         print(report)
         if options.output and not as_table:
             report.save(options.output)
     for path in marks.unread:
         print(f"symrel: {path} couldn't be read.", file=sys.stderr)
-    return BAD_INPUT if len(marks.unread) == len(options.work) else SUCCESS if marks.ok else MISTAKES
+    return BAD_INPUT if len(marks.unread) == len(work) else SUCCESS if marks.ok else MISTAKES
 
 
 def _exercises(options: argparse.Namespace) -> int:
     from symrel.exercise_sets import exercises
 
-    ranges = (text.partition("=") for text in options.vary or ())
+    ranges = [text.partition("=") for text in options.vary or ()]
+    _refuse_repeats("--vary", [name.strip() for name, _, _ in ranges])
     vary = {name.strip(): values or None for name, _, values in ranges} or None
     keywords = _given(options, "count", "seed", "beta", "method", "procedure", "question")
     variants = exercises(_problem(options), vary, **keywords)

@@ -88,6 +88,12 @@ def test_a_table_with_a_formula(run, tmp_path):
     assert float(json.loads(run("solve", "table.csv", "--g", "R - S", "--json")[1])["beta"]) == 2
 
 
+def test_a_table_with_a_unit_and_a_correlation(run, tmp_path):
+    (tmp_path / "table.csv").write_text("Variable,Mean,SD,Unit\nR,20000,2000,N\nS,15,3,kN\n")
+    out = run("solve", "table.csv", "--g", "R - S", "--unit", "kN", "--correlation", "R, S=0.75", "--json")[1]
+    assert float(json.loads(out)["beta"]) == 2.5  # 5/√(4 + 9 − 2·0.75·2·3)
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -99,7 +105,11 @@ def test_a_table_with_a_formula(run, tmp_path):
         (["solve", "margin", "--digits", "0"], "digits"),
         (["solve", "margin", "-o", "out.docx"], ".tex"),
         (["solve", "three-span-beam", "--start", "3"], "NAME=VALUE"),
+        (["solve", "three-span-beam", "--start", "w=9", "--start", "w=11"], "twice"),
+        (["solve", "margin", "--correlation", "0.5"], "R,S=0.5"),
+        (["solve", "margin", "--correlation", "R,S=0.5", "--correlation", "S,R=0.2"], "R"),
         (["check", "margin", "missing.txt"], "missing.txt"),
+        (["check", "margin", "a.txt", "b.txt", "-o", "marks.pdf"], ".csv"),
     ],
 )
 def test_bad_input_exits_with_2_and_its_cause(run, arguments, cause):
@@ -125,6 +135,23 @@ def test_marking_one_file_and_a_class(run, margin, tmp_path):
     rows = list(csv.reader((tmp_path / "marks.csv").read_text(encoding="utf-8-sig").splitlines()))
     assert [row[0] for row in rows[1:]] == ["right.txt", "missing.txt", "wrong.txt"]
     assert "stds-added" in rows[3]
+
+
+def test_a_pattern_that_the_shell_left_is_expanded(run, margin, tmp_path):
+    for name in ("b.txt", "a.txt", "[a].txt"):
+        (tmp_path / name).write_text("beta = 2")
+    rows = csv.reader(run("check", margin(), "?.txt", "[a].txt")[1].splitlines())
+    assert [row[0] for row in rows] == ["file", "a.txt", "b.txt", "[a].txt"]
+
+
+@pytest.mark.parametrize("output", ["table.csv", "./work.md"])
+def test_an_input_is_never_overwritten(run, tmp_path, output):
+    inputs = {"table.csv": "Variable,Mean,SD\nR,20,3\nS,10,4\n", "work.md": "beta = 2"}
+    for name, text in inputs.items():
+        (tmp_path / name).write_text(text)
+    status, _, err = run("check", "table.csv", "work.md", "--g", "R - S", "-o", output)
+    assert status == 2 and "overwrite" in err
+    assert {name: (tmp_path / name).read_text() for name in inputs} == inputs
 
 
 def test_exercises_write_files_that_solve_within_the_range(run, margin, tmp_path):
