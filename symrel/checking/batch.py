@@ -3,7 +3,7 @@
 import csv
 import io
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from symrel.errors import SymrelError
 from symrel.files import read_text
 from symrel.solution import Solution
 
-_COLUMNS = ("file", "ok", *VERDICTS, "line", "name", "text", "slip", "message")
+_COLUMNS = ("file", "ok", *VERDICTS, "line", "name", "text", "slip", "message", "warnings")
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")
 
 
@@ -41,9 +41,8 @@ class Marks:
                 ]
             else:
                 fault = ["", "", "", "", "" if report.ok else "No line could be judged."]
-            writer.writerow(
-                [_as_text(name), "yes" if report.ok else "no", *(counts[v] for v in VERDICTS), *fault]
-            )
+            marks = ["yes" if report.ok else "no", *(counts[verdict] for verdict in VERDICTS)]
+            writer.writerow([_as_text(name), *marks, *fault, _as_text(" ".join(_cautions(report)))])
         return out.getvalue()
 
 
@@ -61,6 +60,16 @@ def check_files(solution: Solution, paths: Iterable[str | Path], *, rtol: float 
             unread.append(str(path))
         reports.append((str(path), report))
     return Marks(tuple(reports), tuple(unread))
+
+
+def _cautions(report: Report) -> Iterator[str]:
+    """What a tutor should see before taking a pass at its word."""
+    yield from report.warnings
+    unjudged = [line for line in report.lines if line.verdict == "unchecked" and line.readable]
+    if unjudged:
+        yield f"Not judged: {', '.join(dict.fromkeys(f'line {line.number}' for line in unjudged))}."
+    if report.ok and not any(line.name in ("beta", "Pf") for line in report.lines):
+        yield "The work gives no final beta or Pf."
 
 
 def _as_text(cell: str) -> str:

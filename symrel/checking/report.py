@@ -101,7 +101,7 @@ class Report(Displayable):
         if error := self.first_error:
             outcome = f"The first mistake is in line {error.number}."
         elif unread:
-            outcome = f"Line {unread.number} could not be read, so the work has not passed."
+            outcome = f"Line {unread.number} could not be checked, so the work has not passed."
         elif not self.ok:
             outcome = "No line could be judged."
         else:

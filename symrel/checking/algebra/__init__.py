@@ -66,7 +66,6 @@ def check_derivation(work: Any, problem: Problem | None = None, assume: Any = No
             number=statement.number,
             text=statement.text,
             name=str(statement.sides[0].name or "") if statement.kind == "relation" else "",
-            readable=statement.kind != "unreadable",
             shown=_shown(statement, continues=statement is not statements[0]),
             message=outcome.message,
             **vars(outcome),

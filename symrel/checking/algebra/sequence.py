@@ -31,7 +31,7 @@ class Follower:
             self.later = [each for each in self.statements[index + 1 :] if each.kind in ("chain", "relation")]
             if statement.kind == "unreadable":
                 self.after_gap = bool(self.open)
-                yield statement, Outcome("unchecked", statement.reason)
+                yield statement, Outcome("unchecked", statement.reason, readable=False)
                 continue
             is_opening = not self.open and bool(self.later) and len(statement.sides) == 2
             found = getattr(self, f"_{statement.kind}")(statement)
@@ -47,9 +47,9 @@ class Follower:
         try:
             return judge(Judge(self._scope_beside(base), self.domain), *lines)
         except CannotJudge as error:
-            return Outcome("unchecked", str(error))
+            return Outcome("unchecked", str(error), readable=False)
         except RecursionError:
-            return Outcome("unchecked", "The line is nested too deeply to test.")
+            return Outcome("unchecked", "The line is nested too deeply to test.", readable=False)
 
     def _scope_beside(self, base: Relation | None) -> Scope:
         """The other runs of the form `name = ...` serve as definitions."""
@@ -71,7 +71,11 @@ class Follower:
         formula: Any = statement.sides[-1].only
         if name in leaves(formula):
             return [
-                Outcome("unchecked", f"{name} can't be defined by itself. Give the new value a new name.")
+                Outcome(
+                    "unchecked",
+                    f"{name} can't be defined by itself. Give the new value a new name.",
+                    readable=False,
+                )
             ]
         found = self._links(statement.sides[1:], None)
         for each, value in self._instances(name, formula):

@@ -15,9 +15,18 @@ from symrel.checking.algebra.domain import Domain, Region
 from symrel.checking.algebra.scope import Scope
 from symrel.checking.algebra.solutions import solutions
 from symrel.checking.algebra.statement import Side
-from symrel.checking.algebra.values import Budget, CannotJudge, Formula, NoValue, Point, is_root, is_zero
+from symrel.checking.algebra.values import (
+    Budget,
+    CannotJudge,
+    Formula,
+    NoValue,
+    Point,
+    is_blurred,
+    is_root,
+    is_zero,
+)
 from symrel.checking.algebra.wording import Outcome
-from symrel.model.expression import ZERO, Expr, Number, Op, leaves, product, walk
+from symrel.model.expression import ZERO, Expr, Number, Op, leaves, parts, product, walk
 from symrel.numerics.proof.balls import ball
 
 _POINTS = 48  # at which two expressions are compared
@@ -102,7 +111,7 @@ class Judge:
         first, second = self._formula(old), self._formula(new)
         region, points, wanted = self._region(first, second)
         tested: list[Point] = []
-        failures, only_old, only_new, drawn = [], [], 0, 0
+        failures, only_old, only_new, drawn, blurred = [], [], 0, 0, 0
         for point in points:
             drawn += 1
             try:
@@ -112,9 +121,12 @@ class Judge:
                     raise
                 break
             if a is not None and b is not None:
-                tested.append(point)
                 if not is_zero(a - b):
                     failures.append((point, a, b))
+                elif is_blurred(a, b):
+                    blurred += 1
+                    continue
+                tested.append(point)
             elif a is not None:
                 only_old.append(point)
             else:
@@ -131,12 +143,14 @@ class Judge:
             if rounding := self._try(unrounded, trial):
                 return wording.rounded(is_result=_is_number(new) and rounding[1] <= 0.5 + 1e-9)
             fault = None
-            if literal:
+            if literal and (point or len(parts("sum", new)) > 1):  # any number can be mended into another
                 fault = self._try(fault_in, trial, old) or proofs.missing_term(
                     first.expr, second.expr, region
                 )
             return wording.unequal(point, a, b, fault, first.expr, second.expr)
         if not tested:
+            if blurred:
+                raise CannotJudge("The lines' values are lost in rounding, even at 320 bits.")
             if only_old:
                 return wording.undefined(only_old[0])
             raise CannotJudge(wording.NO_POINTS if not drawn else "The line before has no real value.")
@@ -165,7 +179,7 @@ class Judge:
             if (a := first.at(point)) is not None and (b := second.at(point)) is not None
         ]
         # If the line before is an identity, this must be one too.
-        if pairs and all(is_zero(a) for a, _ in pairs) and len(new.args) == 2:
+        if pairs and all(is_root(a) for a, _ in pairs) and len(new.args) == 2:
             return self._equal(*new.args, literal=literal)
         ratios = [b / a for a, b in pairs if not is_zero(a)]
         scaled = len(ratios) == len(pairs) > 0 and all(
@@ -186,7 +200,8 @@ class Judge:
             return self._different(old, new, forward, backward, region, sample, literal=literal)
         if not (scaled or forward.kept or backward.kept or (proved and wanted != _POINTS)):
             raise CannotJudge("No real solution of either equation was found, so they can't be compared.")
-        partly = bool(forward.outside or backward.outside)
+        one_sided = any((first.at(point) is None) != (second.at(point) is None) for point in sample)
+        partly = bool(forward.outside or backward.outside or one_sided)
         return wording.same_solutions(proved, region, partly=partly)
 
     def _tally(
@@ -196,7 +211,10 @@ class Judge:
         for point in self._solutions(solved, region, sample):
             try:
                 near = {name: x * arb(1, blur) if isinstance(x, arb) else x for name, x in point.items()}
-                (tally.kept if is_zero(other(near)) else tally.lost).append(point)
+                if not is_zero(left := other(near)):
+                    tally.lost.append(point)
+                elif blur or is_root(left):
+                    tally.kept.append(point)
             except NoValue as error:
                 # ln R = ln S speaks of positive R and S, but a lone unknown's false root is a real fault.
                 if error.pole or len(region.unknowns) == 1:
@@ -244,6 +262,8 @@ class Judge:
                     )
             if backward.lost and literal:
                 fault = self._try(fault_in, trial, old)
+            if not fault and len(region.unknowns) == 1 and (missed := _missed(forward.lost, backward.lost)):
+                return wording.other_solutions(missed, [])
         return wording.other_solutions(forward.lost, backward.lost, fault, some_kept=bool(forward.kept))
 
     def _inequalities(self, old: Op, old_sign: str, new: Op, new_sign: str, *, literal: bool) -> Outcome:
@@ -269,7 +289,7 @@ class Judge:
             if a is not None and b is not None:
                 count += 1
                 if a != b:
-                    lost, gained = ([point], []) if a else ([], [point])
+                    lost, gained = ([point], []) if a == 1 else ([], [point])
                     return wording.other_solutions(lost, gained)
         if not count:
             raise CannotJudge(wording.NO_POINTS)
@@ -309,6 +329,17 @@ def _equation(relation: Relation) -> Op:
     if len(left.entries) > 1 or right.shape:
         raise CannotJudge("The two sides don't match in shape.")
     return Op("=", (*left.entries, *right.entries))
+
+
+def _missed(old: Sequence[Point], new: Sequence[Point]) -> list[Point]:
+    """The old solutions that were left out, if each new one is only an old one rounded."""
+
+    def is_near(a: Point, b: Point) -> bool:
+        return all(abs(ball(a[name]) - ball(b[name])) < abs(ball(a[name])) / 200 for name in a)
+
+    if not all(any(is_near(a, b) for a in old) for b in new):
+        return []
+    return [a for a in old if not any(is_near(a, b) for b in new)] if new else []
 
 
 def _is_number(expr: Expr) -> bool:

@@ -7,6 +7,7 @@ from typing import Literal
 
 from symrel.checking.algebra.names import Names
 from symrel.checking.algebra.statement import Side, Statement
+from symrel.checking.remarks import is_remark
 from symrel.errors import InputError
 from symrel.model.expression import Name
 from symrel.model.formula import spelling_of
@@ -21,6 +22,7 @@ _ASIDES = re.compile(r"(?<!\\)#.*|^\s*%.*|^\s*(?:\d{1,3}[.)]\s+(?![-+*/^])|[Ss]t
 _EQUATION_NUMBERS = [
     re.compile(each, re.MULTILINE) for each in (r"^[ \t]*\((\d+)\)(?=\s)", r"[ \t]\((\d+)\)[ \t]*$")
 ]
+_REASON = re.compile(r"(?:\s\s|\t)\s*[(\[](?:[A-Za-z]{4,} [\w ]+|by [\w ]+)[)\]]\s*$")  # (divide by 2)
 _WORDS = re.compile(
     r"\\(?:text|mbox|textrm)\{\s*(let|where|with|or|and|so|assume|then|hence)\s*\}", re.IGNORECASE
 )
@@ -105,7 +107,8 @@ def rows(work: str) -> Iterator[tuple[int, str]]:
     number, held, first = 0, "", 0
     for line in work.replace("\r\n", "\n").split("\n"):
         number += 1
-        line = _ASIDES.sub("", line)
+        line = _REASON.sub("", _ASIDES.sub("", line))
+        line = "" if _is_words(line.strip()) else line
         for row in re.split(r"\\\\(?:\[[^\]]*\])?", line):
             wrapped = re.match(r"\s*&(?:\s|\\q?quad)*[-+]", row)
             row = _WORDS.sub(r" \1 ", _LAYOUT.sub(" ", row))
@@ -124,6 +127,12 @@ def rows(work: str) -> Iterator[tuple[int, str]]:
         number += line.count("\0")
     if held:
         yield first, held
+
+
+def _is_words(line: str) -> bool:
+    """A sentence may name numbers, as "Subtract 3 from both sides" does: it claims no value here."""
+    is_sentence = re.match(r"[A-Z][a-z]{2,}(?: \w+)*? [a-z]{3,}\b|[A-Za-z]{4,}:$", line)
+    return bool(is_sentence) and not _KEYWORD.match(line) and is_remark(re.sub(r"\b[\d.]+\b", "n", line))
 
 
 def drafts(number: int, row: str) -> Iterator[tuple[Draft, bool]]:
@@ -159,6 +168,16 @@ def _statements(number: int, text: str) -> Iterator[Draft]:
                 yield Draft(number, part.strip(), "definition", _spread(sides))
         else:
             yield Draft(number, text, "unreadable")
+        return
+    first, *others = listed
+    if (
+        others
+        and first[1] == ["="]
+        and not any(signs for _, signs in others)
+        and not re.search(r"\d,\d", text)
+    ):
+        options = tuple(each for side in _spread([first[0][1], *parts[1:]]) for each in side)  # x = 1 or 2
+        yield Draft(number, text, "relation", ((first[0][0],), options), ("=",))
         return
     sides, relations = sides_of(text)
     if not relations or (not sides[0].strip() and set(relations) == {"="}):

@@ -131,9 +131,15 @@ def is_zero(value: arb) -> bool:
     return bool(value.contains(0))
 
 
+def is_blurred(a: arb, b: arb) -> bool:
+    """Whether two values overlap only because little is known of them, as of sin(10^300)."""
+    width = a.rad() + b.rad()
+    return not (width < 1e-9 or width < 1e-6 * abs(a.mid()))
+
+
 def is_root(value: arb | None) -> bool:
     """Whether the value is zero, and not merely too blurred to tell, as exp(10^100) is."""
-    return value is not None and is_zero(value) and bool(value.rad() < 1)
+    return value is not None and is_zero(value) and bool(value.rad() < 0.5)
 
 
 def _quotient(top: arb, bottom: arb) -> arb:

@@ -31,6 +31,7 @@ class Outcome:
     proved: bool = False
     counterexample: Any = None
     expected: Any = None
+    readable: bool = True  # False for a step that could not be tested, which must not let the work pass
 
     @property
     def message(self) -> str:

@@ -58,8 +58,9 @@ def check(solution: Solution, work: str | Mapping[Any, Any], *, rtol: float | No
 
 
 def _has_unexplained_cycle(report: Report) -> bool:
+    """One slip, with all else following from it, is explained. A slip among other faults may be chance."""
     error = report.first_error
-    return error is not None and error.slip is None and error.name.endswith("]")
+    return error is not None and error.name.endswith("]") and (error.slip is None or _faults(report) > 1)
 
 
 def _faults(report: Report) -> int:

@@ -27,7 +27,7 @@ def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain) -> Finding:
         return replace(finding := broken_link(chain, link), message=f"The result is right. {finding.message}")
     slips = [each for each in SLIPS if each.at_the_keys]
     slip, unrounded = find_slip(
-        script, rivals, key, result, slips if right_start and link is not None else SLIPS
+        script, rivals, key, result.strictly(), slips if right_start and link is not None else SLIPS
     )
     own = script.scenario(wrong=True, without=key)(key)
     if link is None and not slip and result.fits_roughly(true):

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 
 from symrel.checking.calculation.notation import SCHEMATIC, plain_side, uses_decimal_commas, without_unit
-from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of
+from symrel.checking.calculation.sheet import G_REDUCED, MOMENTS, G, kind_of
 from symrel.checking.calculation.spellings import OWN, Spellings
 from symrel.checking.calculation.text import Heading, Statement, statements, top_level
 from symrel.derivation.prose import Prose
@@ -43,6 +43,7 @@ class Claim:
     sides: tuple[Expr, ...] = ()  # after the subject
     unit: str = ""
     fault: str = ""  # what could not be read
+    aside: str = ""  # why it is not judged, though it was read
     unknown: str = ""  # a name in the working that nothing defines
     is_whole: bool = True  # no side was passed over
 
@@ -87,7 +88,8 @@ def _entries(work: Mapping[Any, Any]) -> Iterator[Statement]:
             except InputError as error:
                 yield Statement(number, f"{name} = {item!r}", (), fault=str(error))
             else:
-                yield from (replace(each, number=number) for each in statements(text))
+                read = statements(text) or [Statement(0, text, (), fault="The key is not a name.")]
+                yield from (replace(each, number=number) for each in read)
 
 
 def _typed(value: Any) -> str:
@@ -110,11 +112,12 @@ class _Reader:
     def __init__(self, spellings: Spellings, decimal_commas: bool) -> None:
         self.spellings, self.decimal_commas = spellings, decimal_commas
         self.claimed: set[Leaf] = set()
+        self.variables = set(spellings.sheet.names) & set(leaves(spellings.sheet.functions[G]))
 
     def read(self, statement: Statement) -> Iterator[Claim]:
         claim = Claim(statement.number, statement.text, statement.heading, statement.is_guess)
-        if statement.fault:
-            yield replace(claim, fault=statement.fault)
+        if statement.fault or statement.aside:
+            yield replace(claim, fault=statement.fault, aside=statement.aside)
             return
         if not all(statement.sides):
             yield replace(claim, fault="An equals sign has nothing on one side of it.")
@@ -167,6 +170,9 @@ class _Reader:
                 mention = self.spellings(spelling) or mention
         if kind_of(mention) == OWN:
             self.spellings.own[spelling] = mention  # type: ignore[assignment]
+            # After M = 18(D + L), mu_M is its mean, and no longer that of the margin.
+            if claim.sides and set() < set(leaves(claim.sides[-1])) & self.variables < self.variables:
+                self.spellings.own |= {f"{k}_{spelling}": quantity(OWN, f"{k}_{spelling}") for k in MOMENTS}
         self.claimed.add(mention)
         return replace(claim, subject=mention, spelling=spelling)
 
@@ -261,7 +267,8 @@ class _Reader:
         if not subjects and self.spellings.subject(first.removesuffix("*")):
             return [replace(claim, fault=f"{first} is one number, and this is a list.")]
         if not subjects:
-            return [replace(claim, subject=quantity(OWN, first), spelling=first)]
+            aside = f"This solution has no vector '{first}'."
+            return [replace(claim, subject=quantity(OWN, first), spelling=first, aside=aside)]
         if len(rows[-1]) != len(subjects):
             order = ", ".join(map(str, subjects))
             return [

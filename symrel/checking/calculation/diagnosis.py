@@ -28,6 +28,7 @@ _DEEPEST = 14  # steps behind a line whose formulas are searched for a slip
 _MOST_CHANGES = 60  # of one rule
 _CLEAR_EFFECT = 10  # units of the last digit
 _LOOSEST = 0.05  # a number of one figure would match too much
+_PASSED_OVER = ("var", "Cov", "norm")
 
 Change = Mapping[Any, Expr]  # formulas by key
 Edit = Callable[[Expr], Iterable[Expr]]
@@ -98,8 +99,10 @@ def find_slip(
     """The slip that gives the figure, to its last digit or else to within a unit, and its full value."""
     own = script.scenario(wrong=True, without=key)
     own(key)
-    # A slip may also pass over a right line above it, as when σ is not taken from the variance.
-    further = {k: v for k, v in own.fixed.items() if k not in own.used or script.written[k].wrong}
+    # A slip may also pass over a right line above it, as when σ is not taken from the variance. To pass
+    # over any right line would suppose that the person worked it again, and would fit by chance.
+    passed = {k for k in own.used if kind_of(k) in _PASSED_OVER and not script.written[k].wrong}
+    further = {k: v for k, v in own.fixed.items() if k not in passed}
     held = {k: v if math.isnan(x := script.written[k].unrounded) else x for k, v in own.fixed.items()}
     kept = figures_kept(script, figure)
     rounded = with_rounding(own, key, lambda _, value: round_to(value, kept))

@@ -15,6 +15,7 @@ from symrel.model.expression import Expr, Number, Op
 
 NEAR = 0.01  # the most that rounding may excuse by itself
 NOISE = 1e-12  # relative, of arithmetic in doubles
+SCALED = 1e-9  # relative, of a figure divided by a factor that is known only from rounded numbers
 _DOUBLE_FIGURES = range(13, 18)
 _LARGEST = Fraction(10) ** 300
 
@@ -35,6 +36,10 @@ class Figure:
     def times(self, factor: Fraction) -> Figure:
         size = abs(factor)
         return replace(self, exact=self.exact * factor, unit=self.unit * size, coarse=self.coarse * size)
+
+    def strictly(self) -> Figure:
+        """Without the caller's tolerance."""
+        return replace(self, rtol=min(self.rtol, SCALED))
 
     def is_exactly(self, true: mp.mpf, error: mp.mpf) -> bool:
         """As `fits`, for any number of digits. `error` bounds that of the true value."""

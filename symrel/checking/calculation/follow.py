@@ -34,9 +34,10 @@ def follow(script: Script, key: Leaf, figure: Figure) -> Finding | None:
     if before and before.figure and (figure.fits(before.value) or figure.exact == before.figure.exact):
         verdict = "carried" if before.wrong else "rounded"
         return Finding(verdict, f"It repeats line {before.number}.", unrounded=before.unrounded)  # type: ignore[arg-type]
-    attempts = [_Attempt(script, key, figure, wrong=False)]
+    # A tolerance applies to the plain follow-through. On top of each supposed rounding it would compound.
+    attempts = [_Attempt(script, key, figure.strictly(), wrong=False)]
     if any(entry.wrong for entry in (*script.written.values(), *script.formulas.values())):
-        attempts.append(_Attempt(script, key, figure, wrong=True))
+        attempts.append(_Attempt(script, key, figure.strictly(), wrong=True))
     for attempt in attempts:
         if figure.is_near(attempt.base(key)):
             return followed(script, attempt.base, key)
@@ -130,7 +131,10 @@ class _Attempt:
         base, key, written = self.base, self.key, self.script.written
         held = {k: v if math.isnan(x := written[k].unrounded) else x for k, v in base.fixed.items()}
         calculator = replace(base, fixed=held)
-        if self.figure.fits(calculator(key)) or (self.is_spoilt and self._fits_hidden_digits()):
+        is_residual = kind_of(key) == "g"  # near the limit state it is all rounding
+        if self.figure.fits(calculator(key)) or (
+            (self.is_spoilt or is_residual) and self._fits_hidden_digits()
+        ):
             yield (calculator if self.figure.fits(calculator(key)) else base), ""
         for name in self.reached[-_RECENT:]:
             yield from self._if_it_fits(base.but({name: held[name]}), "")
@@ -139,7 +143,8 @@ class _Attempt:
                 scenario = replace(start, formulas={**base.formulas, key: formula})
                 if self.figure.is_near(scenario(key)):
                     yield scenario, " by another route"
-        yield from self._if_it_fits(self._through_equals(), "")
+        if self.figure.is_near((twins := self._through_equals())(key)):
+            yield twins, ""
         yield from self._roundings()
 
     def rarer_ways(self) -> Iterator[tuple[Scenario, str]]:
@@ -213,7 +218,8 @@ class _Attempt:
             )
         for rounding in roundings:
             yield from self._if_close(with_rounding(self.base, self.key, rounding), 3 * NEAR)
-        yield from self._if_close(replace(self.base, figures=kept), 3 * NEAR)
+        if kind_of(self.key) not in _NEAR_ONE:
+            yield from self._if_close(replace(self.base, figures=kept), 3 * NEAR)
 
     def _through_equals(self) -> Scenario:
         """A quantity that the graph holds twice, as σ_g and the length of G, is worked out once on paper."""

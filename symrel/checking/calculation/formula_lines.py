@@ -88,6 +88,7 @@ def _adopt(desk: Desk, claim: Claim, formula: Expr, finding: Finding) -> None:
     space, comparison = desk.space, desk.comparison
     g, sample = space.forms(G)[0], comparison.samples[0][0]
     if finding.passes:
+        desk.meanings.add_moments("g", formula)
         match = comparison.ratio(formula, space.forms(G_REDUCED)[0])
         desk.script.scales += [abs(match.scale)] if match and abs(match.scale) != 1 else []
         if (match and desk.sheet.lag) or comparison.ratio(formula, g, 1):

@@ -37,18 +37,30 @@ def mark_all(desk: Desk) -> tuple[Line, ...]:
 def _mark(desk: Desk, claim: Claim) -> Finding:
     subject, sides = claim.subject, claim.sides
     if len(sides) < 1 + (subject is None):
-        return Finding("unchecked", f"This solution has no vector '{claim.spelling}'." * (not claim.unknown))
+        return Finding("unchecked", claim.aside)
     if subject is None:
         return mark_equation(desk, claim) or mark_arithmetic(desk, claim)
+    formulas = sides[:-1] if len(sides) > 1 and sides[-1] == ZERO else sides
     if kind_of(subject) == OWN:
-        return mark_own_name(desk, claim)
-    formulas = sides[:-1] if subject in (G, G_REDUCED) and sides[-1] == ZERO else sides
+        if desk.meanings.moments(subject):
+            return mark_value(desk, claim)
+        if not _is_limit_state(desk, formulas):
+            return mark_own_name(desk, claim)
+        desk.meanings.define(subject, formulas[-1])
+        return mark_function(desk, replace(claim, subject=G), formulas)
+    formulas = formulas if subject in (G, G_REDUCED) else sides
     is_function = subject in desk.space.free or desk.space.forms(subject)
     if is_function and formulas and desk.space.varies(formulas[-1]):
         return mark_function(desk, claim, formulas)
     if _is_draw(desk, subject):
         return mark_own_name(desk, claim, "It is taken as a value drawn at random.")
     return mark_value(desk, claim)
+
+
+def _is_limit_state(desk: Desk, formulas: tuple[Expr, ...]) -> bool:
+    """The margin may be called M or Z."""
+    last = formulas[-1]
+    return desk.space.varies(last) and bool(desk.comparison.judge(G, desk.meanings.general(last), []))
 
 
 def _is_draw(desk: Desk, mention: Leaf) -> bool:

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 from symrel.checking.calculation.claims import Claim
 from symrel.checking.calculation.cycles import Position, stated_cycle
+from symrel.checking.calculation.moments import moments_of
 from symrel.checking.calculation.script import Script
 from symrel.checking.calculation.sheet import (
     G_REDUCED,
+    MOMENTS,
     MOST_CYCLES,
     cycle_of,
     kind_of,
@@ -14,9 +16,9 @@ from symrel.checking.calculation.sheet import (
     uncycled,
     variable_of,
 )
-from symrel.checking.calculation.spellings import Spellings
+from symrel.checking.calculation.spellings import OWN, Spellings
 from symrel.errors import UndefinedError
-from symrel.model.expression import Expr, Leaf, Name, Quantity, leaves, quantity, substitute
+from symrel.model.expression import Expr, Leaf, Name, Quantity, leaves, quantity, sqrt, substitute
 
 
 class Meanings:
@@ -26,10 +28,29 @@ class Meanings:
         self._own: dict[Leaf, Expr] = {}
         self.in_line: dict[Leaf, Expr] = {}  # the own names that the claim in hand uses
         self._names: dict[Leaf, str] = {}
+        self._moments: dict[Leaf, list[Leaf]] = {}  # of the formulas that the person has named
+        self.first_order: set[Leaf] = set()  # those of them that a closer value may rightly differ from
 
     def define(self, mention: Leaf, meaning: Expr) -> None:
         """Give a name of the person's own its quantity, or its formula of the variables."""
         self._own[mention] = meaning
+
+    def add_moments(self, name: str, formula: Expr) -> None:
+        """After `Q = D + L`, `mu_Q` and `sigma_Q` have true values."""
+        found = list(moments_of(self.space, formula))[: -1 if name == "g" else None]  # g has rivals for that
+        keys: dict[str, list[Leaf]] = {kind: [] for kind in MOMENTS}
+        for moments in found:
+            label = f"{name} {len(self.sheet.nodes)}"
+            mean, variance, std, cov = (quantity(kind, label) for kind in MOMENTS)
+            formulas = {mean: moments.mean, variance: moments.variance, std: sqrt(variance), cov: std / mean}
+            for key, each in formulas.items():
+                keys[key.kind].append(self._named(key, each, f"{key.kind}_{name}"))
+            self.first_order.update(() if moments.is_exact else formulas)
+        for kind in MOMENTS:
+            self._moments[quantity(OWN, f"{kind}_{name}")] = self._moments[quantity(kind, name)] = keys[kind]
+
+    def moments(self, mention: Leaf) -> list[Leaf]:
+        return self._moments.get(mention, [])
 
     def expanded(self, claim: Claim) -> Claim:
         """The claim with the person's own names replaced by their latest meanings."""
@@ -60,7 +81,7 @@ class Meanings:
         keys = [key for sense in self._senses(mention) for key in self.position.subjects(sense)]
         if kind_of(mention) == "omega" and keys:  # the importance vector is also given before it is scaled
             keys.append(self._named(quantity("raw", keys[0]), keys[0] * quantity("c"), str(mention)))
-        return list(dict.fromkeys(keys + self._at_points(mention, keys)))
+        return list(dict.fromkeys(self.moments(mention) + keys + self._at_points(mention, keys)))
 
     def operands(self, mention: Leaf) -> list[Expr]:
         if isinstance(mention, Name) and mention in self.sheet.names:
@@ -69,7 +90,7 @@ class Meanings:
             point = self.position.operands(starred("x", mention))[:3]
             return [*drawn, *point, *data] if self.sheet.unknowns else [*drawn, *data, *point]
         keys = [key for sense in self._senses(mention) for key in self.position.operands(sense)]
-        return list(dict.fromkeys(keys + self._at_points(mention, keys)))
+        return list(dict.fromkeys(self.moments(mention) + keys + self._at_points(mention, keys)))
 
     def is_drawn(self, x: Leaf) -> bool:
         return quantity("z", x) in self._own
@@ -95,6 +116,8 @@ class Meanings:
             return [starred("z", x, k)]
         if x := _by_reduced(mention):
             return [quantity("d", G_REDUCED, quantity(letter, x), cycle=k) for letter in "zu"]
+        if kind_of(mention) in MOMENTS and mention.of == ("g",):  # type: ignore[union-attr]
+            return [mention, quantity(kind_of(mention), "F")]  # the log of the safety factor may be called g
         return self.spellings.senses(mention)
 
     def _at_points(self, mention: Leaf, held: list[Leaf]) -> list[Leaf]:
@@ -105,6 +128,8 @@ class Meanings:
         if (x := variable_of(mention, "z")) and sheet.problem.correlated_pairs and (point := space.point(k)):
             mean, std = sheet.normal(x, k)  # the graph's own coordinates are the independent ones
             return [self._named(quantity("reduced", x, cycle=k), (point[x] - mean) / std, name)]
+        if correlated := self._without_cholesky(mention, held):
+            return correlated
         if (x := _by_reduced(mention)) and not sheet.lag:
             # The graph holds these slopes with their signs changed, and by the equivalent normals.
             vector = self.position.operands(quantity("G", x, cycle=cycle_of(mention)))[:2]
@@ -122,12 +147,26 @@ class Meanings:
             if point
         ]
 
+    def _without_cholesky(self, mention: Leaf, held: list[Leaf]) -> list[Leaf]:
+        """Hand work often keeps z correlated: G = −σ ∂g/∂x and α = ρG/√(GᵀρG), which is no unit vector."""
+        sheet, x = self.sheet, variable_of(mention, "alpha") or variable_of(mention, "G")
+        if not (x and held and any(kind_of(key) == "L" for key in sheet.nodes)):
+            return []
+        k = cycle_of(held[0])
+        if kind_of(mention) == "alpha":
+            formula = sheet.reduced(x, {y: quantity("alpha", y, cycle=k) for y in sheet.names})
+        elif slopes := sheet.called(quantity("a", x, cycle=k)):
+            formula = -slopes[0] * sheet.normal(x, k)[1]
+        else:
+            return []
+        return [self._named(quantity(kind_of(mention), "correlated", x, cycle=k), formula, str(held[0]))]
+
     def _points(self, k: int | None) -> dict[str, dict[Leaf, Expr] | None]:
         sheet, space = self.sheet, self.space
         if drawn := {x: self.subjects(x)[0] for x in sheet.names if self.is_drawn(x)}:
             return {f"draw {len(self._own)} {len(sheet.nodes)}": {**space.means, **drawn}}  # type: ignore[dict-item]
         if k is not None:
-            return {f"cycle {cycle}": space.point(cycle) for cycle in (k, k + 1 - 2 * sheet.lag)}
+            return {"this cycle": space.point(k), "beside": space.point(k + 1 - 2 * sheet.lag)}
         points = [("design point", space.point(None)), ("means", space.means)]
         return dict(points if sheet.unknowns else points[::-1])
 

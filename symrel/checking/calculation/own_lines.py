@@ -34,7 +34,8 @@ def mark_own_name(desk: Desk, claim: Claim, why: str = "") -> Finding:
         if not all(desk.comparison.ratio(a, b, 1) for a, b in pairwise(map(desk.meanings.general, formulas))):
             return Finding("wrong", "The formulas in this line are not equal.", name=name)
         desk.unproven[claim.subject] = desk.index
-        return Finding("unchecked", why, name=name)
+        desk.meanings.add_moments(name, desk.meanings.general(formulas[-1]))
+        return Finding("unchecked", "It defines a name of your own.", name=name)
     chain = desk.chain(claim)
     if not (result := chain.result(0)):
         return Finding("unchecked", why, name=name)

@@ -14,7 +14,18 @@ from symrel.checking.calculation.scenario import estimate
 from symrel.checking.calculation.sheet import BETA, G, Sheet, cycle_of, kind_of, starred, uncycled
 from symrel.errors import SolveError
 from symrel.methods.registry import solve
-from symrel.model.expression import ZERO, Expr, Leaf, Name, Quantity, leaves, quantity, substitute
+from symrel.model.expression import (
+    ZERO,
+    Expr,
+    Leaf,
+    Name,
+    Number,
+    Quantity,
+    call,
+    leaves,
+    quantity,
+    substitute,
+)
 from symrel.model.numbers import read_value
 from symrel.solution import Solution
 
@@ -33,6 +44,7 @@ class Plan:
     values: dict[Quantity, float] = field(default_factory=dict)
     solved: Quantity | None = None  # the value of the start that came from g = 0
     is_free: bool = False  # every variable moves to z = βα, and none is solved for
+    on_ray: bool = False  # β is where the ray along α meets g = 0, and not the tangent plane
 
     @property
     def is_point(self) -> bool:
@@ -62,15 +74,21 @@ def variants(plan: Plan, claims: list[Claim], sheet: Sheet) -> Iterator[Plan]:
     if not sheet.unknowns or (plan.values and not plan.is_point):
         return
     if plan.values:
-        yield replace(plan, is_free=True)
+        yield from _free(plan)
+        yield from _free(replace(plan, solved=None)) if plan.solved else ()
         yield from (replace(plan, solved=key) for key in _solved(plan, claims, sheet)[1:3])
         return
     means = {starred("x", x, 1): sheet.true(quantity("mu", x)) for x in sheet.names}
-    yield replace(plan, values=means, is_free=True)
-    if sheet.solution.method != "hasofer_lind":  # the origin of standard space
-        variables = sheet.problem.variables
+    yield from _free(replace(plan, values=means))
+    variables = sheet.problem.variables
+    if sheet.solution.method != "hasofer_lind" and not all(each.is_normal for each in variables.values()):
         medians = (estimate(variables[x.text].from_standard(x, ZERO), sheet.true) for x in sheet.names)
-        yield replace(plan, values=dict(zip(means, medians, strict=True)), is_free=True)
+        yield replace(plan, values=dict(zip(means, medians, strict=True)), is_free=True)  # the origin
+
+
+def _free(plan: Plan) -> Iterator[Plan]:
+    yield replace(plan, is_free=True)
+    yield replace(plan, is_free=True, on_ray=True)
 
 
 def _is_working(mention: Leaf | None) -> bool:
@@ -144,7 +162,7 @@ def sheet_for(plan: Plan, claims: list[Claim], sheet: Sheet) -> Sheet:
         start: dict[Quantity, Expr] = {
             key: read_value(x, str(key)) for key, x in plan.values.items() if is_off
         }
-        sheet.restart(start | _off_the_limit_state(sheet, is_free=plan.is_free))
+        sheet.restart(start | _off_the_limit_state(sheet, plan))
     return sheet
 
 
@@ -185,7 +203,7 @@ def _run(plan: Plan, sheet: Sheet) -> Solution:
     return runs[asked]
 
 
-def _off_the_limit_state(sheet: Sheet, *, is_free: bool) -> dict[Quantity, Expr]:
+def _off_the_limit_state(sheet: Sheet, plan: Plan) -> dict[Quantity, Expr]:
     """The cycles for trial points at which g is not zero, and so adds to the index."""
     formulas: dict[Quantity, Expr] = {}
     if sheet.run._options.get("procedure") != "matrix":  # Cornell's formula allows for it already
@@ -194,9 +212,17 @@ def _off_the_limit_state(sheet: Sheet, *, is_free: bool) -> dict[Quantity, Expr]
         beta, spread = sheet[BETA.at(k)].formula, sheet.called(quantity("sigma", "g", cycle=k))[0]
         assert beta is not None
         g = substitute(sheet.functions[G], {x: starred("x", x, k) for x in sheet.names})
-        formulas[BETA.at(k)] = beta + g / spread
+        formulas[BETA.at(k)] = _on_ray(sheet, k) if plan.on_ray else beta + g / spread
         new: dict[Name, Expr] = {x: sheet.called(starred("z", x, k))[-1] for x in sheet.names}
-        for x in sheet.names if is_free else ():
+        for x in sheet.names if plan.is_free else ():
             mean, std = sheet.normal(x, k)
             formulas[starred("x", x, k + 1)] = mean + sheet.reduced(x, new) * std
     return formulas
+
+
+def _on_ray(sheet: Sheet, k: int) -> Expr:
+    """The β of a cycle at which g(μ + σβα) = 0, sought near the converged one."""
+    length = quantity("ray")
+    z: dict[Name, Expr] = {x: length * quantity("alpha", x, cycle=k) for x in sheet.names}
+    point = {x: sheet.normal(x, k)[0] + sheet.normal(x, k)[1] * sheet.reduced(x, z) for x in sheet.names}
+    return call("root", substitute(sheet.functions[G], point), length, Number(sheet.exact(BETA)))

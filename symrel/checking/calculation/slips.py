@@ -85,7 +85,7 @@ def _variances_subtracted(case: Case) -> Iterator[Change]:
     def subtracted(expr: Expr) -> Iterator[Expr]:
         bases, rest = _squares(expr)
         loads = [base for base in bases if case.base.of(base) < 0]
-        for taken in (loads, bases[1:], *([base] for base in bases)) if bases else ():
+        for taken in (loads, bases[1:], bases[:1]) if bases else ():
             signed = [-(base**2) if base in taken else base**2 for base in bases]
             yield from (total(signed + rest), call("abs", total(signed + rest)), call("abs", total(signed)))
 
@@ -151,6 +151,8 @@ def _iso_alpha(case: Case) -> Iterator[Change]:
     others = [
         e for key, e in written.items() if kind_of(key) == "alpha" and cycle_of(key) == cycle_of(case.key)
     ]
+    if kind_of(case.key) != "alpha" and any(not entry.wrong for entry in others):
+        return  # the α's were written with the right sign
     if kind_of(case.key) != "alpha" or all(entry.wrong or not entry.value for entry in others):
         yield {
             key: case.value(-key)
@@ -160,15 +162,16 @@ def _iso_alpha(case: Case) -> Iterator[Change]:
 
 
 def _not_normalised(case: Case) -> Iterator[Change]:
-    sheet = case.script.sheet
-    for key in case.of_kind("alpha", "gamma", "omega")[
-        : 1 if kind_of(case.key) in ("alpha", "gamma", "omega") else None
-    ]:
-        lengths = (name for name in sheet[key].inputs if kind_of(name) in ("norm", "c", "sigma"))
-        if length := next(lengths, quantity("norm", quantity("G")) if key in sheet.unknowns else None):
-            for found in sheet.called(length)[:1]:
-                yield {key: case.value(key * found)}
-                yield {key: case.value(key / found)}
+    """All the components that were not written down are out together."""
+    sheet, kinds = case.script.sheet, ("alpha", "gamma", "omega")
+    lengths: dict[Leaf, Leaf] = {}
+    for key in case.of_kind(*kinds)[: 1 if kind_of(case.key) in kinds else None]:
+        inputs = (name for name in sheet[key].inputs if kind_of(name) in ("norm", "c", "sigma"))
+        length = next(inputs, quantity("norm", quantity("G")) if key in sheet.unknowns else None)
+        if length and key not in case.base.fixed:
+            lengths |= dict.fromkeys([key], found[0]) if (found := sheet.called(length)) else {}
+    yield {key: case.value(key * length) for key, length in lengths.items()}
+    yield {key: case.value(key / length) for key, length in lengths.items()}
 
 
 def _chain_rule(case: Case) -> Iterator[Change]:

@@ -12,7 +12,7 @@ from symrel.model.formula.words import resolver
 
 _KINDS = {
     "mu": ("mean", "mean_of", "m"),
-    "sigma": ("std", "sd", "stdev", "standard_deviation_of", "s"),
+    "sigma": ("std", "sig", "sd", "stdev", "standard_deviation_of", "s"),
     "var": ("Var", "variance", "variance_of"),
     "V": ("v", "cov", "COV", "CoV", "cv", "delta"),
     "Cov": ("cov", "C", "sigma"),
@@ -26,8 +26,9 @@ _KINDS = {
     "shape": ("k",),
     "z": ("Z", "u", "U", "y", "Y"),
     "x": ("X",),
-    "beta": ("reliability_index", "safety_index"),
-    "Pf": ("PF", "pf", "P_failure", "probability_of_failure", "failure_probability"),
+    "beta": ("reliability_index", "safety_index", "ß", "beta_final"),
+    "Ps": ("reliability", "probability_of_survival"),
+    "Pf": ("PF", "pf", "PoF", "P_fail", "P_failure", "probability_of_failure", "failure_probability"),
     "kappa": ("k",),
 }
 _LABELS = {"g": ("g", "G", "M", "Z"), "F": ("F", "lnF", "g")}
@@ -128,7 +129,10 @@ class Spellings:
     def suggestion(self, spelling: str) -> str:
         if len(spelling) < 3:  # every short name is near some other
             return ""
-        return did_you_mean(spelling, (name for name in self.sheet.solution.quantities if "[" not in name))
+        names = [name for name in self.sheet.solution.quantities if "[" not in name]
+        if re.fullmatch(r".+_[A-Z]", spelling) and any(name.startswith(spelling[:-1]) for name in names):
+            return ""  # mu_Q is about something else, and no slip of the pen for mu_R
+        return did_you_mean(spelling, names)
 
     def _loosely(self, spelling: str) -> Leaf | None:
         bare = _bare(spelling)

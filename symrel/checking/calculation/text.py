@@ -3,19 +3,21 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal, TypeAlias
 
+from symrel.checking.calculation.tables import CYCLE, Cell, Table
+from symrel.checking.remarks import DECIMAL, is_remark
 from symrel.errors import InputError
 from symrel.model.formula.source import Source
 
 Heading: TypeAlias = int | Literal["final"] | None  # the cycle that a line stands under; 0 is the start
 
 _ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
-_CYCLE = r"(?:iteration|iter\.?|cycle|trial|round|pass)"
 _HEADING = re.compile(
     rf"""[\s\#*=_%-]*(?:\\\w*section\*?\{{|\\text\w*\{{)?(?:
-    {_CYCLE}\s*(?:no\.?|number|\#)?\s*(?P<number>\d{{1,6}})(?!\.?\d)
-    |(?:(?P<nth>\d{{1,6}})(?:st|nd|rd|th)|(?P<word>{"|".join(_ORDINALS)}))\s+{_CYCLE}
+    {CYCLE}\s*(?:no\.?|number|\#)?\s*(?P<number>\d{{1,6}})(?!\.?\d)
+    |(?:(?P<nth>\d{{1,6}})(?:st|nd|rd|th)|(?P<word>{"|".join(_ORDINALS)}))\s+{CYCLE}
     |(?P<start>initial(?:\s+(?:guess(?:es)?|values?|cycle|(?:design\s+|trial\s+)?point))?|first\s+guess
         |start(?:ing)?(?:\s+(?:values?|point|guess|with|from|at))?)
     |(?P<final>final(?:ly|\s+(?:results?|answers?|values?))?|results?|answers?|converged(?:\s+values)?
@@ -24,6 +26,7 @@ _HEADING = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 _EQUALS = re.compile(r":=|(?<![<>!])==?|~=|≈|≃|≅|≡|≐|\\(?:approx|cong|simeq|equiv|doteq)(?![A-Za-z])")
+_COMMENT = re.compile(r"(#|(?<!\S)//|^\s*%).*")
 _LONE_TILDE = re.compile(r"^([^=~]+)~(?=\s*[-−]?[\d.])")
 _BULLET = re.compile(
     r"\s*(?:[-*•>]\s+(?![\d(])|\(?(?:\d{1,2}|[a-z])\)\s+(?=[^\W\d]|\\)|"
@@ -32,18 +35,23 @@ _BULLET = re.compile(
 _LABEL = re.compile(r"[^=:≈{}\\]*[^\W\d_]{3}[^=:≈{}\\]*:(?!=)")
 _LEAD_IN = re.compile(
     r"(?:\s*(?:∴|\\therefore|(?:so|hence|thus|therefore|then|and|now|giving|gives|where|with|"
-    r"from|using|since|we (?:get|find|have)"
-    r"|(?P<guess>try|guess|assume|take|choose|let))\b(?!\s*=),?))+",
+    r"step\s*\d+[.)]?(?=\s+[^\s\d])|from|using|since|we (?:get|find|have)"
+    r"|(?P<guess>try|guess|assume|take|choose|let)|the)(?!\w|\s*=),?))*"
+    # "The reliability index is beta = ...": the words say what the name after them is.
+    r"(?:\s*(?:[^\W\d_]+,?\s+){0,12}?(?:(?:is|that|get|obtain|find|have|gives|then|index|failure)\s+"
+    r"|(?:mean|value|deviation|variance)\s+(?=\\?(?:mu|sigma)|[μσ]))(?=[^\s=]+\s*=))?",
     re.IGNORECASE,
 )
 _BREAK = re.compile(r";|,|⇒|⟹|→|=>|->|\\(?:Rightarrow|implies|to|q?quad)\b|\\\\|\b(?:and|so|hence)\b")
+_GAP = re.compile(r"(?<=[\w)%])(?:\t| {2})\s*(?=(?:[^\W\d]|\\)[\w*^{}\[\]]*\s*[=≈])")  # between two claims
+_IS = re.compile(r"\s+(?:is|equals)\s+(?:(?:about|approximately|equal to|then)\s+)?(?=[-+−]?\.?\d)")
+_AFTERWORD = re.compile(r"\s*(?:(?:which|i\.e)\b.*|(?:the|this|it)\s[^\d]*|safe|unsafe|ok|adequate)\W*", re.I)
+_BOXED = re.compile(r"\\boxed\s*\{(.*=.*)\}|^\*\*(.*=.*)\*\*$")
+_DISTRIBUTED = re.compile(r"\S+\s*(?:~|∼|\\sim\b)\s*[\\\w{} ]*[A-Za-z]\}?\s*\(.*\)\W*")
 _MATRIX = re.compile(r"\\begin\{([pbBv]?matrix)\}(.*?)\\end\{\1\}", re.DOTALL)
 _LAYOUT = re.compile(
     r"\\(?:begin|end)\{(?:align|equation|gather|split|eqnarray)[a-z]*\*?\}|\\[\[\]()]|```\w*|\$"
 )
-_NUMBER = r"[-+−]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-_ROW = re.compile(rf"(\S+)((?:\s+{_NUMBER})+)")
-_COLUMNS = re.compile(r"(?:[^\W\d]+[\s#.:]+)*(\d{1,2}(?:\s+\d{1,2})+)")
 
 
 @dataclass(frozen=True)
@@ -54,6 +62,7 @@ class Statement:
     heading: Heading = None
     is_guess: bool = False
     fault: str = ""  # why it can't be read
+    aside: str = ""  # why it is not judged, though it can be read
 
 
 def statements(work: str) -> list[Statement]:
@@ -63,34 +72,40 @@ def statements(work: str) -> list[Statement]:
     [('a', '1'), ('b', '2', '3')]
     """
     found: list[Statement] = []
-    table: list[Statement] = []
+    rows: list[Statement] = []
     heading: Heading = None
-    columns: list[int] = []
-    for number, typed in _lines(work):
-        cells = " ".join(re.sub(r"[|&]|\\\\|\\hline|\$", " ", typed.partition("#")[0] or typed).split())
-        if header := _COLUMNS.fullmatch(" ".join(typed.replace("|", " ").replace("&", " ").split())):
-            numbers = list(map(int, header[1].split()))
-            if numbers == list(range(numbers[0], numbers[0] + len(numbers))):
-                columns = numbers
-                continue
-        if (row := _ROW.fullmatch(cells)) and (columns or len(row[2].split()) > 1) and "=" not in cells:
-            table += _row(number, row[1], row[2].split(), columns)
+    table = Table()
+    lines = [
+        (number, typed) for number, typed in _lines(work) if re.search(r"[\w?]", typed.replace("\\hline", ""))
+    ]
+    for (number, typed), (_, following) in pairwise([*lines, (0, "")]):
+        if table.takes_header(typed, following):
             continue
-        if not re.search(r"[\w?]", cells):
+        if (cells := table.row(typed)) is not None:
+            rows += _row(number, typed, cells)
             continue
-        found += _in_cycle_order(table)
-        heading, table = "final" if table else heading, []
-        line = _BULLET.sub("", typed, count=1) if _BULLET.match(typed) else typed
-        if title := _HEADING.match(line):
-            rest = line[title.end() :]
-            is_comment = typed.lstrip().startswith(("#", "%"))
-            if not (is_comment and rest and title.lastgroup in ("start", "final")):
-                heading = _heading(title)
-            line = rest if _EQUALS.search(rest) and not is_comment else ""
-        line = re.sub(r"(#|(?<!\S)//|^\s*%).*", "", line).strip()
-        if line and not _is_title(line):
+        found += _in_cycle_order(rows)
+        heading, rows = "final" if rows else heading, []
+        heading, line = _under_heading(
+            _BULLET.sub("", typed, count=1) if _BULLET.match(typed) else typed, heading
+        )
+        if line and not is_remark(line, is_heading=not found):
             found += _split(number, line, heading)
-    return found + _in_cycle_order(table)
+    return found + _in_cycle_order(rows)
+
+
+def _under_heading(line: str, heading: Heading) -> tuple[Heading, str]:
+    """The heading in force, and what the line holds besides a heading and a comment."""
+    bare = _COMMENT.sub("", line).strip()
+    if not (title := _HEADING.match(line)):
+        return heading, bare
+    rest = _COMMENT.sub("", line[title.end() :]).strip()
+    has_claim = bare and (_EQUALS.search(rest) or DECIMAL.search(rest))
+    # "Start by finding the mean" is a sentence, and must not turn the results after it into guesses.
+    is_sentence = re.fullmatch(r"(?i)initial|start(ing)?( with| from| at)?", title["start"] or "")
+    if rest and not has_claim and (is_sentence or (not bare and title.lastgroup in ("start", "final"))):
+        return heading, bare
+    return _heading(title), rest if has_claim else ""
 
 
 def top_level(text: str, pattern: re.Pattern[str]) -> list[str]:
@@ -134,20 +149,13 @@ def _heading(title: re.Match[str]) -> Heading:
     return "final" if title["final"] else int(title["number"] or title["nth"] or 0)
 
 
-def _is_title(line: str) -> bool:
-    if _EQUALS.search(line):
-        return False
-    numbered = re.match(r"(?i)(step|part|question|problem|exercise|case)\s+\w{1,3}\b", line)
-    words = re.fullmatch(
-        r"[A-Z][a-z]* (?:[^\W\d_]+[,;]? )+[^\W\d_]+[.!]|(?i:name|student|id|date|group) ?:.*", line
-    )
-    return (
-        bool(numbered or words) or line.endswith(":") or line.startswith(("**", "\\section", "\\subsection"))
-    )
-
-
 def _split(number: int, line: str, heading: Heading) -> Iterator[Statement]:
-    line = _LONE_TILDE.sub(r"\1≈", line)
+    if _DISTRIBUTED.fullmatch(line):
+        yield Statement(
+            number, line, (), aside="A distribution is not judged; give its mean and spread by name."
+        )
+        return
+    line = _LONE_TILDE.sub(r"\1≈", _GAP.sub("; ", _BOXED.sub(r"\1\2", line)))
     line = line if _EQUALS.search(line) else re.sub(r"\s*:\s*(?=[-+−]?[\d.])", " = ", line, count=1)
     if label := _LABEL.match(line):
         line = line[label.end() :]
@@ -156,6 +164,9 @@ def _split(number: int, line: str, heading: Heading) -> Iterator[Statement]:
     for piece in top_level(marked, re.compile("\0")):
         joint, _, clause = piece.partition("\1") if clauses else ("", "", piece)
         clause = re.sub("[\0\1]", "", clause)
+        if clauses and not _EQUALS.search(clause) and _AFTERWORD.fullmatch(clause):
+            continue  # "beta = 3.27, which is enough"
+        clause = clause if _EQUALS.search(clause) else _IS.sub(" = ", clause, count=1)
         opens = _EQUALS.search(clause) and re.search(r"[^\W\d]", _EQUALS.split(clause)[0])
         if not clauses or (opens and _EQUALS.search(clauses[-1])):
             clauses.append(clause)
@@ -166,11 +177,12 @@ def _split(number: int, line: str, heading: Heading) -> Iterator[Statement]:
     is_guess = False
     for clause in clauses:
         text = re.sub(r"^(?:[\s;,]|\\q?quad)+|(?:[\s;,]|\\q?quad|\\\\){1,40}$", "", clause.replace("&", ""))
-        lead = _LEAD_IN.match(text)
-        is_guess = is_guess or bool(lead and lead["guess"])
+        lead = _LEAD_IN.match(_EQUALS.sub("=", text))
+        assert lead  # it may be empty
+        is_guess = is_guess or bool(lead["guess"])
         statement = Statement(number, text, (), heading, is_guess)
         try:
-            plain = Source(_EQUALS.sub("=", text[lead.end() if lead else 0 :])).plain
+            plain = Source(lead.string[lead.end() :]).plain
         except InputError as error:
             yield replace(statement, fault=getattr(error, "reason", "") or str(error))
             continue
@@ -183,16 +195,14 @@ def _split(number: int, line: str, heading: Heading) -> Iterator[Statement]:
             yield replace(statement, sides=tuple(side.strip() for side in sides))
 
 
-def _row(number: int, name: str, values: list[str], columns: list[int]) -> list[Statement]:
-    """A row of an iteration table. One value more than there are columns is the start."""
-    cycles = [columns[0] - 1, *columns] if columns and len(values) == len(columns) + 1 else columns
-    if len(values) != len(cycles) or cycles[0] < 0:
-        fault = "A row of a table needs a header such as 'iteration 1 2 3', and a value for each column."
-        return [Statement(number, " ".join([name, *values]), (), fault=fault)]
+def _row(number: int, typed: str, cells: list[Cell]) -> list[Statement]:
+    if not cells:
+        fault = "A table needs a header such as 'iteration 1 2 3' or 'iteration R* beta', and full rows."
+        return [Statement(number, " ".join(typed.split()), (), fault=fault)]
     return [
-        replace(statement, text=f"{name}[{k}] = {value}")
-        for k, value in zip(cycles, values, strict=True)
-        for statement in _split(number, f"{name} = {value}", k)
+        replace(statement, text=f"{cell.name}[{cell.cycle}] = {cell.value}")
+        for cell in cells
+        for statement in _split(number, f"{cell.name} = {cell.value}", cell.cycle)
     ]
 
 

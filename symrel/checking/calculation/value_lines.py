@@ -51,6 +51,8 @@ def mark_value(desk: Desk, claim: Claim) -> Finding:
         if subject in sheet.names and not desk.meanings.is_drawn(subject) and not _may_be_own(desk, claim):
             return Finding("unchecked", desk.meanings.why_not(claim))
         judged = _blame(desk, claim, keys, chain)
+        if judged.key in desk.meanings.first_order and judged.finding.slip in (None, "arithmetic"):
+            return mark_own_name(desk, claim, "It is not the first-order value, and no other is known.")
         if judged.finding.slip in (None, "arithmetic", "power-of-ten") and _may_be_own(desk, claim):
             return mark_own_name(desk, claim, as_own)
     _record(desk, claim, judged)

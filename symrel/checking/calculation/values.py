@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import pairwise
 
-from symrel.checking.calculation.figures import NEAR, Figure, figure_near, show
+from symrel.checking.calculation.figures import NEAR, SCALED, Figure, figure_near, show
 from symrel.checking.calculation.follow import follow, followed
 from symrel.checking.calculation.script import Finding, Script, cited
 from symrel.checking.calculation.sheet import kind_of
@@ -46,8 +46,8 @@ def judge(script: Script, key: Leaf, chain: Chain, scales: list[float]) -> Findi
         return _by_working(script, key, chain, 1) if chain.broken_link() is None else None
     for scale in (1.0, *(scales if is_slope(key) else ())):
         figure = chain.figure.times(1 / Fraction(scale))
-        if scale != 1:  # the factor is itself known only from rounded numbers
-            figure = replace(figure, rtol=max(figure.rtol, 1e-9))
+        if scale != 1:
+            figure = replace(figure, rtol=max(figure.rtol, SCALED))
         finding = judge_figure(script, key, figure)
         if chain.sides and chain.broken_link() is not None:
             if finding and all(
@@ -94,9 +94,8 @@ def _stands(side: list[Reading], true: float, finding: Finding) -> bool:
 def _by_working(script: Script, key: Leaf, chain: Chain, scale: float) -> Finding | None:
     """Any route is valid if its working gives the true value from true inputs."""
     true = script.sheet.true(key) * scale
-    if chain.figure and not any(
-        chain.figure.is_near(value) for side in chain.sides for each in side for value in each.values
-    ):
+    values = [value for side in chain.sides for each in side for value in each.values]
+    if chain.figure and not any(_is_on_the_way(chain.figure, value, true) for value in values):
         return None
     for each in chain.sides[0]:
         if not (form := each.right_form(true, generous=chain.figure is None and bool(leaves(each.formula)))):
@@ -116,6 +115,12 @@ def _by_working(script: Script, key: Leaf, chain: Chain, scale: float) -> Findin
             script, key, replace(result, unit=min(result.unit, abs(result.exact) * Fraction(NEAR) / 10))
         )
     return None
+
+
+def _is_on_the_way(figure: Figure, worked: float, true: float) -> bool:
+    """The working's value, or one nearer the truth, as a calculator's further digits give."""
+    is_between = min(worked, true) < figure.value < max(worked, true)
+    return figure.is_near(worked) or (is_between and math.isclose(worked, true, rel_tol=3 * NEAR))
 
 
 def _by_sources(reading: Reading, formula: Expr, is_exact: bool, chain: Chain, true: float) -> Finding:
