@@ -1,0 +1,75 @@
+"""Prints the notebooks' own formulas and tables. The mathematics is all in the notebooks."""
+
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any
+
+import sympy as sp
+from IPython.display import display
+from sympy.printing.latex import LatexPrinter
+
+_EXACT_FIGURES = 6  # a number that ends this soon is shown whole
+
+
+def show(*sides: Any, **named: Any) -> None:
+    """Display `show(a, b, c)` as a = b = c, and `show(x=1, y=2)` as two equations. A string is LaTeX."""
+    equations = [sides] if sides else []
+    equations += [(sp.Symbol(name), value) for name, value in named.items()]
+    tex = r", \qquad ".join(" = ".join(map(_latex, equation)) for equation in equations)
+    display({"text/latex": rf"$\displaystyle {tex}$", "text/plain": tex}, raw=True)
+
+
+def table(header: Iterable[Any], rows: Iterable[Iterable[Any]], figures: int = 4) -> None:
+    """Display a table, with numbers to so many figures. A string is Markdown."""
+
+    def line(cells: Iterable[Any]) -> str:
+        texts = (
+            cell if isinstance(cell, str) else f"${_latex(cell, figures)}$" for cell in cells
+        )
+        return f"| {' | '.join(texts)} |"
+
+    header = list(header)
+    text = "\n".join(
+        [line(header), line([":--", *["--:"] * (len(header) - 1)]), *map(line, rows)]
+    )
+    display({"text/markdown": text, "text/plain": text}, raw=True)
+
+
+def agree(pairs: Mapping[str, tuple[Any, Any]]) -> None:
+    """Tabulate our values beside symrel's, by their names in LaTeX. Stop if six figures don't agree."""
+    rows = [(f"${name}$", float(ours), float(theirs)) for name, (ours, theirs) in pairs.items()]
+    for name, ours, theirs in rows:
+        if not abs(ours - theirs) <= 1e-6 * abs(theirs):
+            raise AssertionError(f"{name} is {ours} here, but symrel gives {theirs}.")
+    table(["Quantity", "Derived here", "symrel"], rows, figures=6)
+
+
+def _latex(value: Any, figures: int = 4) -> str:
+    if isinstance(value, str):
+        return value
+    value = sp.sympify(value, strict=True)
+    # Without this, 1.0*x would keep its coefficient.
+    units = {x: int(x) for x in value.atoms(sp.Float) if abs(float(x)) == 1}
+    return _Printer(figures).doprint(value.xreplace(units))
+
+
+class _Printer(LatexPrinter):
+    """sympy's LaTeX with rounded decimals, and R − Q where sympy writes −Q + R."""
+
+    def __init__(self, figures: int) -> None:
+        super().__init__({"ln_notation": True, "mul_symbol": None})
+        self._figures = figures
+
+    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
+        terms = sorted(expr.as_ordered_terms(), key=lambda term: len(term.free_symbols))
+        first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
+        terms.remove(first)
+        return [first, *terms]
+
+    def _print_Float(self, expr: sp.Float) -> str:
+        number = Decimal(f"{float(expr):.11e}").normalize()
+        if len(number.as_tuple().digits) > _EXACT_FIGURES:
+            number = Decimal(f"{number:.{self._figures - 1}e}")
+        if -3 <= number.adjusted() < 6:
+            return f"{number:f}"
+        return rf"{number.scaleb(-number.adjusted()):f} \times 10^{{{number.adjusted()}}}"
