@@ -145,7 +145,8 @@ def test_safety_factor_needs_a_positive_capacity_and_demand(g):
 def test_table_of_beta_against_pf():
     rounded = [round(float(sr.beta_from_pf(sp.Rational(1, 10**k))), 2) for k in range(1, 10)]
     assert rounded == [1.28, 2.33, 3.09, 3.72, 4.26, 4.75, 5.20, 5.61, 6.00]
-    assert_digits(sr.beta_from_pf(1e-20), "9.2623400898")
+    for pf, beta in ((1e-4, "3.7190"), (1e-7, "5.1993"), (1e-9, "5.9978"), (1e-20, "9.2623400898")):
+        assert_digits(sr.beta_from_pf(pf), beta)
 
 
 @pytest.mark.parametrize(

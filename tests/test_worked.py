@@ -142,6 +142,57 @@ def test_the_safety_factor_of_a_sum_of_logarithms_is_exact():
     assert_digits(sr.safety_factor(fatigue).beta, f"{(29 - 12 - float(mp.log(2e6))) / 0.5:.12f}")
 
 
+def test_a_constant_is_not_hidden_by_a_step_of_the_same_name():
+    problem = Problem(
+        "c*R - N*S - beta",
+        {"R": Normal(mean=20, std=3), "S": Normal(mean=5, std=2)},
+        constants={"c": 1, "N": 2, "beta": 5},
+    )
+    solution = sr.hasofer_lind(problem)
+    assert (solution["c"], solution["N"], float(solution["beta"])) == (1, 2, 1)
+
+
+def test_a_start_that_is_replaced_is_mentioned():
+    problem = sr.example("lognormal-gumbel")
+    assert "replaces the start Q = 120" in words(sr.rackwitz_fiessler(problem, start={"R": 150, "Q": 120}))
+    assert "replaces the start" not in words(sr.rackwitz_fiessler(problem, start={"R": 150, "Q": 150}))
+
+
+def test_the_design_tools_keep_the_warnings_about_the_data():
+    variables = {
+        "R": Normal(nominal=16, bias=1.25, std=3),
+        "Q": Normal(mean=10, std=4),
+        "U": Normal(mean=1, std=1),
+    }
+    solution = sr.form(Problem("R - Q", variables))
+    factors = sr.partial_factors(solution)
+    assert "φ_R R_n − Q* = 0" in words(factors)
+    for result in (factors, sr.sensitivities(solution)):
+        assert "U is declared but not used in g." in result.warnings
+
+
+def test_units_are_dealt_with_before_the_working():
+    variables = {"M": Normal(mean=9e4, cov=0.1, unit="N*m"), "S": Normal(mean=50, cov=0.1, unit="kN*m")}
+    mixed = Problem("M - S", variables)
+    assert "The units differ in scale" in words(sr.cornell(mixed)).partition("1. ")[0]
+    assert words(mixed).count("The units differ in scale") == 1
+    converted = mixed.replace(unit="kN*m")
+    assert "the limit state is g = 0.001 M − S" in words(sr.cornell(converted))
+    assert "in the same unit, this is g = 0.001 M − S" in words(converted)
+
+
+def test_a_class_is_told_the_start_and_the_lecturer_which_variants_diverge(tmp_path):
+    cubic = Problem(
+        "x^3 + y^3 - k", {"x": Normal(mean=10, std=5), "y": Normal(mean=9.9, std=5)}, constants={"k": 18}
+    )
+    variants = sr.exercises(cubic, {"k": [18, 1500]}, count=2, procedure="matrix", start={"x": 10})
+    assert "Start the iteration from x = 10." in words(variants[0])
+    key = (variants.save(tmp_path, format="md") / "answer-key.md").read_text(encoding="utf-8")
+    (hard,) = (each for each in variants if each.values["k"] == 18)
+    assert f"Variant {hard.number}: The hand procedure does not converge" in key
+    assert "leaves out cycles 11 to 18" in words(hard.solution)
+
+
 def test_a_tiny_probability_of_survival_keeps_its_digits():
     hopeless = Problem("R - S", {"R": Normal(mean=0, std=3), "S": Normal(mean=100, std=4)})
     assert_digits(sr.form(hopeless)["Ps"], "2.753624118606e-89")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from symrel.derivation.document import Cell, Equation, Section, Table
+from symrel.derivation.document import Cell, Equation, Paragraph, Section, Table
 from symrel.derivation.graph import Derivation
 from symrel.derivation.step import Step
 from symrel.model.definition import Definition
@@ -31,7 +31,7 @@ def begin(problem: Problem, digits: int, *, distributions: bool = False) -> Deri
         digits, input_digits=_longest_number([problem.limit_state, *(d.formula for d in definitions)])
     )
     work.warnings += problem.warnings
-    work.sections.append(data_section(problem))
+    work.sections.append(data_section(problem, units_follow=True))
     for definition in definitions:
         if definition.given:
             work.define(
@@ -40,6 +40,8 @@ def begin(problem: Problem, digits: int, *, distributions: bool = False) -> Deri
     if problem.conversions:
         work.section("Units", "Each term is converted to the unit of the limit state by an exact factor.")
         _define_all(work, problem.conversions)
+        work.say("With the factors put in, the limit state is")
+        work.state(G, problem.limit_state)
     derived = [definition for definition in definitions if definition.name not in work]
     if derived:
         work.section("Data in the form needed", "These follow directly from the values given.")
@@ -54,19 +56,21 @@ def begin(problem: Problem, digits: int, *, distributions: bool = False) -> Deri
     return work
 
 
-def data_section(problem: Problem) -> Section:
-    """The problem as it was given."""
+def data_section(problem: Problem, *, units_follow: bool = False) -> Section:
+    """The problem as it was given, and g as it is evaluated unless a section on units follows."""
     names = (*problem.names, *map(Name, problem.constants), *(each.name for each in problem.formulas))
     section = Section(
         "Problem",
         ("Failure occurs where ", call("<=", G, 0), "."),
         numbered=False,
         names=tuple(name for name in names if isinstance(name, Name)),
+        warnings=problem.warnings,
     )
     section.blocks.append(Equation((G, problem.written)))
     section.blocks.extend(Equation((each.name, each.formula)) for each in problem.formulas)
-    if problem.limit_state != problem.written:
-        section.blocks.append(Equation((G, problem.limit_state)))
+    if problem.limit_state != problem.written and not (problem.conversions and units_follow):
+        lead = "With every term in the same unit, this is" if problem.conversions else "Written out, this is"
+        section.blocks.extend((Paragraph(lead), Equation((G, problem.limit_state))))
     given = {each.name: each for each in problem.definitions() if each.given}
     section.blocks.append(_variable_table(problem, given))
     if len(given) > _MOST_IN_LINE:

@@ -56,6 +56,7 @@ class Section:
     cycle: int | None = None  # names of this cycle are shown here without its index
     repeats: bool = False  # its formulas were stated before, so a long one isn't written out again
     names: tuple[Name, ...] = ()  # the problem's own, which the method's letters must not be taken for
+    warnings: tuple[Prose, ...] = ()  # about the data, which a reader should meet before the working
 
 
 @dataclass(frozen=True)

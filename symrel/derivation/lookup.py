@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from symrel.derivation.step import Step
 from symrel.errors import UnknownNameError, did_you_mean
-from symrel.model.expression import Quantity
+from symrel.model.expression import Name, Quantity
 
 
 def index_of(steps: Iterable[Step]) -> dict[str, Step]:
@@ -24,7 +24,8 @@ def look_up(index: dict[str, Step], name: object) -> Step:
 
 
 def _spellings(step: Step) -> Iterator[tuple[int, str]]:
-    yield 0, step.name
+    # The problem's own names come first, except that "beta" is always the index.
+    yield -(isinstance(step.key, Name) and step.name != "beta"), step.name
     for rank, key in enumerate((step.key, *step.aliases)):
         yield 1 + bool(rank), str(key)
         if isinstance(key, Quantity) and key.mark == "*" and key.kind != "x":

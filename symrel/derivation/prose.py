@@ -17,6 +17,6 @@ def prose(template: str, *inserts: Prose | Expr) -> Prose:
     return tuple(piece for piece in pieces if piece != "")
 
 
-def listed(items: Sequence[str | Expr]) -> Prose:
+def listed(items: Sequence[Prose | Expr]) -> Prose:
     """As in "R, D and L"."""
     return prose(" and ".join(filter(None, (", ".join(["{}"] * (len(items) - 1)), "{}"))), *items)

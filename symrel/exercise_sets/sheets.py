@@ -6,7 +6,7 @@ import csv
 import io
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,10 +14,11 @@ import sympy as sp
 
 from symrel.derivation.data import data_section
 from symrel.derivation.document import Cell, Detail, Document, Paragraph, Section, Table
-from symrel.derivation.prose import Prose, prose
+from symrel.derivation.prose import Prose, listed, prose
 from symrel.errors import InputError
 from symrel.exercise_sets.inputs import Varied
 from symrel.files import dumps
+from symrel.methods.steps.start import read_start
 from symrel.model.expression import Number, quantity
 from symrel.model.formula import write_formula
 from symrel.model.problem import Problem
@@ -56,6 +57,9 @@ class Variant(Displayable):
         ]
         task = Section("Task", self.question or "Show each step of your working.", numbered=False)
         task.blocks.extend([] if self.question else lines)
+        if start := read_start(self.problem, self.solution._options.get("start"), direction_allowed=True):
+            guesses = [prose("{} = {}", key, value) for key, value in start.items()]
+            task.blocks.append(Paragraph(prose("Start the iteration from {}.", listed(guesses))))
         return Document(self.problem.title, self.solution._heading, (data_section(self.problem), task))
 
 
@@ -83,11 +87,27 @@ class Exercises(Sequence[Variant]):
     @property
     def key(self) -> Displayable:
         """The answer key: each variant's inputs, β, Pf and any design point."""
+        return present(self._key())
+
+    def _key(self) -> Document:
         header, rows = self._key_table()
         section = Section(
             "", "The inputs of each variant, and its answers.", [Table(header, rows)], numbered=False
         )
-        return present(Document(f"{self._title}: answer key", self[0].solution._heading, (section,)))
+        return Document(f"{self._title}: answer key", self[0].solution._heading, (section,))
+
+    def _caveats(self) -> tuple[Prose, ...]:
+        """The solutions' warnings, such as that a hand procedure diverges, each with its variants."""
+        numbers: dict[Prose, list[str]] = {}
+        for variant in self:
+            for warning in dict.fromkeys(variant.solution._work.warnings):
+                numbers.setdefault(warning, []).append(str(variant.number))
+        return tuple(
+            text
+            if len(which) == len(self)
+            else prose("Variant{} {}: {}", "s" * (len(which) > 1), listed(which), text)
+            for text, which in numbers.items()
+        )
 
     def save(
         self,
@@ -113,7 +133,8 @@ class Exercises(Sequence[Variant]):
             write_file(root / "problems" / f"{stem}.toml", problems[f"{stem}.toml"])
             variant.save(root / "questions" / f"{stem}.{suffix}", paper=paper)
             solution.save(root / "solutions" / f"{stem}.{suffix}", figures=figures, paper=paper)
-        self.key.save(root / f"answer-key.{suffix}", significant=significant, paper=paper)
+        key = present(replace(self._key(), warnings=self._caveats()))
+        key.save(root / f"answer-key.{suffix}", significant=significant, paper=paper)
         write_file(root / "answer-key.csv", self._csv())
         return root
 

@@ -167,10 +167,10 @@ def design(problem: Problem, vary: Any, target_beta: Any, *, method: Any = None,
 
 
 def _stride(parameter: Parameter, start: float) -> float:
-    """The size of a first change. A mean that is small beside its spread is no measure of it."""
+    """The size of a first change. A mean with a fixed spread is shifted, and so may pass through zero."""
     key = parameter.key
     if isinstance(key, Quantity) and key.kind == "mu" and quantity("sigma", *key.of) in parameter.held:
-        return float(parameter.problem.variables[str(key.of[0])].std)
+        return abs(start) + float(parameter.problem.variables[str(key.of[0])].std)
     return 1.0 if isinstance(key, Quantity) and key.kind == "rho" else abs(start) or 1.0
 
 

@@ -93,7 +93,8 @@ def continued(solution: Solution) -> Derivation:
     """A derivation that shows only the problem so far, and may use any of the solution's steps."""
     work = copy(solution._work)
     work.steps, work.sections = dict(work.steps), [data_section(solution.problem)]
-    work.conditions, work.warnings, work.results, work.fields = [], [], [], {}
+    work.conditions, work.results, work.fields = [], [], {}
+    work.warnings = list(solution.problem.warnings)
     return work
 
 

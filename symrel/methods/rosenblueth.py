@@ -3,7 +3,7 @@
 from functools import partial
 
 from symrel.derivation.data import G, begin
-from symrel.derivation.document import Table
+from symrel.derivation.document import Cell, Table
 from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import prose
 from symrel.errors import InputError, SolveError, UndefinedError
@@ -57,7 +57,7 @@ def _derive(problem: Problem, digits: int) -> Derivation:
         work.define(spread, (high - low) / (high + low))
     if worked_out < len(names):
         work.section("All the variables", "Each is moved in the same way.")
-        header = ("Variable", *_effects(Name("i")))
+        header: tuple[Cell, ...] = ("Variable", *_effects(Name("i")))
         work.show(Table(header, tuple((x, *(work[key].result for key in _effects(x))) for x in names)))
 
     work.section(prose("Moments of {}", G), "The variables' effects are combined as independent factors.")

@@ -1,6 +1,7 @@
 """The second-order reliability method: the tangent plane corrected by the curvatures."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -26,6 +27,7 @@ _LARGEST_SHOWN = 6  # rows of the matrix of second derivatives
 _VANISHING = 1e-8  # a factor 1 + βκ below this is zero
 _SMALL_FACTOR = 0.1
 _SMALL_INDEX = 1
+_FROM_BREITUNG = ("generalised_beta", "pf_all_points")
 
 
 def sorm(problem: Problem, *, start: Any = None, digits: int = 30, search: str = "global") -> Solution:
@@ -61,16 +63,14 @@ def _derive(problem: Problem, digits: int, found: Search) -> Derivation:
             "The limit state has no curvatures at this design point, so SORM doesn't apply. Use simulation."
         )
         work.warnings.append(reason)
-        work.publish(
-            **dict.fromkeys(("curvatures", "pf", "pf_hohenbichler", "pf_tvedt"), Unavailable(reason))
-        )
+        lacking = ("curvatures", "pf", "pf_hohenbichler", "pf_tvedt", *_FROM_BREITUNG)
+        work.publish(**dict.fromkeys(lacking, Unavailable(reason)))
         return work
 
     if 0 < len(matrices[0]) < _LARGEST_SHOWN:
         _show_hessian(work, space, found.points[0])
     kappas = _define_curvatures(work, matrices[0])
-    # Where the origin fails, the formulas hold for the safe side, whose index and curvatures change sign.
-    side = _Side(BETA, kappas, origin_fails=found.points[0].beta < 0)
+    side = _safe_side(work, kappas) if found.points[0].beta < 0 else _Side(BETA, kappas, origin_fails=False)
     _attempt(work, "pf", "Breitung's formula", side, _breitung)
     first_other = len(work.sections)
     _attempt(work, "pf_hohenbichler", "The Hohenbichler-Rackwitz formula", side, _hohenbichler)
@@ -78,6 +78,8 @@ def _derive(problem: Problem, digits: int, found: Search) -> Derivation:
     if not kappas:
         del work.sections[first_other:]
         work.say("With no curvature, every second-order formula gives the first-order value.")
+    # With one design point the sum is Breitung's value, and where that is lacking so is all that rests on it.
+    work.publish(**dict.fromkeys(_FROM_BREITUNG, work.fields["pf"]))
     if PF in work:
         work.section("Generalised index", "A plane at this distance would have Breitung's probability.")
         tail = -call("Phi_inv", PF) if not side.origin_fails else call("Phi_inv", side.tail(side.beta))
@@ -85,17 +87,17 @@ def _derive(problem: Problem, digits: int, found: Search) -> Derivation:
         work.conclude(quantity("beta", "SORM"), PF)
         _warn_of_weak_asymptotics(work, side)
         if len(found.points) > 1:
-            _add_other_points(work, found, matrices)
+            _add_other_points(work, found, matrices, origin_fails=side.origin_fails)
     return work
 
 
+@dataclass(frozen=True)
 class _Side:
     """The side of the limit state that lies away from the origin."""
 
-    def __init__(self, beta: Expr, kappas: list[Expr], *, origin_fails: bool) -> None:
-        self.origin_fails = origin_fails
-        self.beta = -beta if origin_fails else beta
-        self.kappas = [-kappa for kappa in kappas] if origin_fails else kappas
+    beta: Quantity
+    kappas: list[Quantity]
+    origin_fails: bool
 
     def correction(self, weight: Expr) -> Expr:
         """∏ (1 + weight·κ)^(−1/2), with a root for each factor so that two negative ones don't cancel."""
@@ -107,6 +109,14 @@ class _Side:
 
     def failure(self, tail: Expr) -> Expr:
         return 1 - tail if self.origin_fails else tail
+
+
+def _safe_side(work: Derivation, kappas: list[Quantity]) -> _Side:
+    why = "The origin fails, so the formulas give the probability of survival, with these signs changed."
+    work.section("The safe side", why)
+    beta = work.define(quantity("beta", "s"), -BETA)
+    flipped = [work.define(quantity("kappa", "s", *kappa.of), -kappa) for kappa in kappas]
+    return _Side(beta, flipped, origin_fails=True)
 
 
 def _show_hessian(work: Derivation, space: StandardSpace, point: DesignPoint) -> None:
@@ -131,7 +141,7 @@ def _matrix(name: str, rows: Rows) -> Matrix:
     return Matrix(name, tuple(tuple(map(Number, row)) for row in rows))
 
 
-def _define_curvatures(work: Derivation, rows: Rows) -> list[Expr]:
+def _define_curvatures(work: Derivation, rows: Rows) -> list[Quantity]:
     length = quantity("norm", G_REDUCED)
     why: Prose = "With one variable the limit state is a point, and has none."
     if len(rows) >= _LARGEST_SHOWN:
@@ -145,7 +155,7 @@ def _define_curvatures(work: Derivation, rows: Rows) -> list[Expr]:
         work.show(_matrix("A", rows))
     with mp.workdps(work.precision):
         values = principal_curvatures(rows, work.digits)
-    kappas: list[Expr] = [work.found(quantity("kappa", str(i)), value) for i, value in enumerate(values, 1)]
+    kappas = [work.found(quantity("kappa", str(i)), value) for i, value in enumerate(values, 1)]
     work.require(total(kappas), total(Number(row[i]) for i, row in enumerate(rows)))
     work.require(
         total(k**2 for k in kappas), total(Number(entry) ** 2 for row in rows for entry in row if entry)
@@ -179,9 +189,9 @@ def _breitung(work: Derivation, side: _Side) -> Quantity:
 def _hohenbichler(work: Derivation, side: _Side) -> Quantity:
     work.section(
         "Hohenbichler-Rackwitz formula",
-        prose("The hazard rate {} in place of {} suits a moderate index better.", quantity("psi"), BETA),
+        prose("The ratio {} in place of {} suits a moderate index.", quantity("psi"), side.beta),
     )
-    psi = work.define(quantity("psi"), call("phi", BETA) / call("Phi", -side.beta))
+    psi = work.define(quantity("psi"), call("phi", side.beta) / call("Phi", -side.beta))
     return work.define(quantity("Pf", "HR"), side.failure(side.tail(psi)))
 
 
@@ -190,7 +200,7 @@ def _tvedt(work: Derivation, side: _Side) -> Quantity:
         raise UndefinedError
     beta, kappas = side.beta, side.kappas
     work.section("Tvedt's formula", "Two further terms correct Breitung's value.")
-    weight = work.define(quantity("t"), beta * call("Phi", -beta) - call("phi", BETA))
+    weight = work.define(quantity("t"), beta * call("Phi", -beta) - call("phi", beta))
     first = work.define(quantity("p", "1"), side.correction(beta))
     second = work.define(quantity("p", "2"), side.correction(beta + 1))
     # The real part of ∏ (1 + (β + i)κ)^(−1/2), by modulus and argument.
@@ -223,29 +233,30 @@ def _warn_of_weak_asymptotics(work: Derivation, side: _Side) -> None:
         )
 
 
-def _add_other_points(work: Derivation, found: Search, matrices: list[Rows | None]) -> None:
+def _add_other_points(
+    work: Derivation, found: Search, matrices: list[Rows | None], *, origin_fails: bool
+) -> None:
     why = (
         "Each design point adds its own value by Breitung's formula, or by its tangent plane where that "
         "doesn't apply."
     )
     work.section("Sum over the design points", why)
-    tails = []
+    tails, sign = [], -1 if origin_fails else 1
     for number, (point, rows) in enumerate(zip(found.points, matrices, strict=True), 1):
         with mp.workdps(work.precision):
             values = [kappa for kappa in principal_curvatures(rows or [], work.digits) if kappa]
             if any(1 + point.beta * kappa < _VANISHING for kappa in values):
                 values = []
-        beta = work.found(quantity("beta", str(number)), point.beta)
-        kappas: list[Expr] = [
-            work.found(quantity("kappa", str(number), str(i)), value) for i, value in enumerate(values, 1)
-        ]
-        side = _Side(beta, kappas, origin_fails=point.beta < 0)
-        tails.append(work.define(quantity("P", str(number)), side.tail(side.beta)))
+            keys = [quantity("kappa", str(number), str(i + 1)) for i in range(len(values))]
+            beta = work.found(quantity("beta", str(number)), sign * point.beta)
+            kappas = [work.found(key, sign * value) for key, value in zip(keys, values, strict=True)]
+        side = _Side(beta, kappas, origin_fails)
+        tails.append(work.define(quantity("P", str(number)), side.tail(beta)))
     key = work.define(quantity("Pf", "sum"), side.failure(total(tails)))
     if not 0 < work[key].number < 1:
-        work.warnings.append(
-            "The design points overlap too much for their sum to be a probability. Use simulation."
-        )
+        reason = "The design points overlap too much for their sum to be a probability. Use simulation."
+        work.warnings.append(reason)
+        work.publish(pf_all_points=Unavailable(reason))
         return
     work.publish(pf_all_points=key)
     work.conclude(key)

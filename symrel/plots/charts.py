@@ -110,7 +110,8 @@ def convergence(solution: Any, *, ax: Axes | None = None) -> Axes:
         )
     ax, beta = axes_for(ax), float(scene.solution.beta)
     cycles = np.arange(1, len(indices) + 1)
-    ax.plot(cycles, indices, color=BLUE, marker="o", lw=1.5, label="Hand procedure", gid="cycles", zorder=3)
+    label, stage = ("Search", "Step") if scene.method in ("form", "sorm") else ("Hand procedure", "Cycle")
+    ax.plot(cycles, indices, color=BLUE, marker="o", lw=1.5, label=label, gid="cycles", zorder=3)
     ax.axhline(beta, color=RED, lw=1.2, ls="--", label=f"Solution, {equation(_BETA, beta)}", gid="solution")
     for cycle, index in zip(cycles, indices, strict=True) if len(cycles) <= _MOST_LABELLED else ():
         above = index >= beta - 0.02 * np.ptp([*indices, beta])
@@ -128,7 +129,7 @@ def convergence(solution: Any, *, ax: Axes | None = None) -> Axes:
     tidy_ticks(ax, "y")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     add_legend(ax, gap=None)
-    return finish(ax, scene.problem.title, "Cycle", f"Reliability index {symbol(_BETA)}")
+    return finish(ax, scene.problem.title, stage, f"Reliability index {symbol(_BETA)}")
 
 
 def _of_simulation(scene: Scene, ax: Axes) -> Axes:

@@ -81,6 +81,6 @@ def _for_solution(solution: Solution) -> Iterator[tuple[str, Callable[..., Any]]
             limit_state,
         )
     if len(getattr(solution, "iterations", ())) > 2:
-        yield "The reliability index in each cycle.", charts.convergence
+        yield "The reliability index as the iteration proceeds.", charts.convergence
     if len(variables) > 1 and hasattr(solution, "importance"):
         yield "The importance of each variable.", charts.importance

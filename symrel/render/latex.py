@@ -1,9 +1,9 @@
 """LaTeX: a fragment for someone's own document, or a whole one."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
-from symrel.render.boxes import EMPTY, Box, Grid
+from symrel.render.boxes import EMPTY, Box, Grid, Over, is_tall
 from symrel.render.characters import escape_text
 from symrel.render.layout import lay_out
 from symrel.render.page import Answer, Column, Display, Element, Inline, Medium, Picture, Tabular, Text, Title
@@ -98,9 +98,10 @@ def _element(element: Element) -> str:
 def _aligned(rows: Sequence[Sequence[Box]]) -> str:
     """A page may end between equations, and inside one only every few lines."""
     parts, held = [aligned_row(rows[0], r"\qquad", escape_text)], 0
-    for cells in rows[1:]:
+    for above, cells in pairwise(rows):
         held = (held + 1) % _HELD_LINES if cells[0] == EMPTY else 0
-        parts += [" \\\\*\n" if held else " \\\\\n", aligned_row(cells, r"\qquad", escape_text)]
+        gap = "[3pt]" * any(is_tall(cell, Over) for cell in (*above, *cells))
+        parts += [rf" \\{'*' * bool(held)}{gap}", "\n", aligned_row(cells, r"\qquad", escape_text)]
     return "".join(parts)
 
 

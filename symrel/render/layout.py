@@ -27,7 +27,6 @@ _LONGEST_FORMULA = 250  # nodes, some six lines; a longer one in the working is 
 _LONGEST_REPEATED = 40  # nodes of a formula that a section writes out again
 _MOST_ALIKE, _WORKED = 12, 2  # steps of one kind; with more than 12, two are worked and the rest listed
 _ABRIDGED = Text(("Formulas of many lines are left out here; the solution in full detail prints them.",))
-_LIKEWISE = Text(("The rest are worked in the same way:",))
 _NO_UNIT = ("", "-", "1")
 
 _Parts = Iterator[Element | Chain]
@@ -47,11 +46,17 @@ def lay_out(view: View, medium: Medium) -> list[Element]:
         abridges = section.numbered and view.detail != "full"
         layout = _Layout(medium, replace(notation, cycle=section.cycle), abridges)
         elements += layout.section(section, f"{number}. " * section.numbered)
+        if len(view.sections) > 1:  # otherwise they follow at once, with the document's
+            elements += (_note(outer.inline(warning)) for warning in section.warnings)
     if document.results:
         elements.append(outer.answer(document.results))
     notes = [outer.inline(note) for note in dict.fromkeys(document.warnings)]
     notes += map(outer.inline, clashes.notes)
-    return [*elements, *(Text(note, ("Note.",), "warning") for note in notes)]
+    return [*elements, *map(_note, notes)]
+
+
+def _note(text: Inline) -> Text:
+    return Text(text, ("Note.",), "warning")
 
 
 class _Layout:
@@ -101,14 +106,15 @@ class _Layout:
                 reason = block.why
                 yield Text(self.inline(reason))
             worked[kind := _kind(block)] += 1
-            if isinstance(block, Step) and kind and alike[kind] > _MOST_ALIKE and worked[kind] > _WORKED:
+            many = kind is not None and alike[kind] > _MOST_ALIKE
+            if many and worked[kind] > _WORKED and isinstance(block, Step):
                 rest.append(self._chain(block))
                 continue
-            if rest and not (kind and alike[kind] > _MOST_ALIKE):
-                yield from (_LIKEWISE, *rest)
+            if not many:
+                yield from _likewise(rest)
                 rest.clear()
             yield from self._block(block, section)
-        yield from (_LIKEWISE, *rest) if rest else ()
+        yield from _likewise(rest)
 
     def _block(self, block: Block, section: Section) -> _Parts:
         match block:
@@ -196,6 +202,12 @@ class _Layout:
             yield Display(
                 ((name, row(b.EQUALS, first)), *((b.EMPTY, row(Word("   "), line)) for line in rest))
             )
+
+
+def _likewise(values: list[Chain]) -> _Parts:
+    if values:
+        yield Text(("The rest are worked in the same way:",))
+        yield from values
 
 
 def _exceeds(formula: Expr, nodes: int) -> bool:

@@ -16,7 +16,8 @@ MOST_CYCLES = 20
 _SETTLED = 5e-4  # change in β: half a unit of the third decimal
 _DIRECTION_SETTLED = 5e-3  # change in each α
 _SAME_POINT = 0.01
-_STILL_RIGHT = " The result below comes from a safeguarded solver and is not affected."
+_MOST_COLUMNS = 12
+_STILL_RIGHT = " The result comes from a safeguarded solver and is not affected."
 
 Row = tuple[Cell, Callable[[int], Quantity]]  # a label, and the step to show for each cycle
 
@@ -48,12 +49,15 @@ def run_cycles(work: Derivation, cycle: Callable[[int], Point], beta: mp.mpf) ->
 
 def show_cycles(work: Derivation, rows: Sequence[Row], cycles: range) -> None:
     """The procedure's table, a column for each cycle; cycle 0 is the start."""
-    if cycles:
-        work.section("Iteration", "The cycle is repeated with the new values until they stop changing.")
-        header = ("Cycle", *(str(k or "start") for k in cycles))
-        work.show(
-            Table(header, tuple((label, *(work[key(k)].result for k in cycles)) for label, key in rows))
-        )
+    if not cycles:
+        return
+    why, shown = "The cycle is repeated until the values stop changing.", list(cycles)
+    if len(cycles) > _MOST_COLUMNS + 1:
+        shown = [*cycles[: _MOST_COLUMNS - 2], *cycles[-2:]]
+        why = f"The cycle is repeated. The table leaves out cycles {shown[-3] + 1} to {shown[-2] - 1}."
+    work.section("Iteration", why)
+    header = ("Cycle", *(str(k or "start") for k in shown))
+    work.show(Table(header, tuple((label, *(work[key(k)].result for k in shown)) for label, key in rows)))
 
 
 def _agree(work: Derivation, before: Point, after: Point) -> bool:

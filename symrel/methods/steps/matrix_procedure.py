@@ -18,6 +18,7 @@ from symrel.methods.steps.design_point import Setting, define_gradient, directio
 from symrel.methods.steps.equivalent_normal import define_equivalent_normal, is_inside_support
 from symrel.methods.steps.linear import BETA
 from symrel.methods.steps.start import Start
+from symrel.model.evaluation import evaluate
 from symrel.model.expression import ZERO, Expr, Name, Quantity, call, leaves, quantity, substitute, total
 from symrel.model.numbers import read_value
 from symrel.numerics.design_point import DesignPoint
@@ -71,6 +72,10 @@ class MatrixProcedure:
                     if x != last:
                         work.define(trial(x, 1), guess[x], role="start", unit=problem.variables[x.text].unit)
                 self._define_last(1, guess[last])
+                if last in self.start and not mp.almosteq(
+                    work[trial(last, 1)].number, evaluate(guess[last], {}), 1e-9
+                ):
+                    work.say(prose("This replaces the start {} = {}, which is off it.", last, guess[last]))
                 return True
         return False
 

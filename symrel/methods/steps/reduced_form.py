@@ -1,6 +1,6 @@
 """The limit state in reduced variables: a polynomial with its fractions cleared, where it can be one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from math import comb, prod
@@ -106,7 +106,7 @@ def as_polynomial(work: Derivation, setting: Setting, design_point: tuple[mp.mpf
     return Polynomial(multiplier, physical, monomials) if len(monomials) <= most else None
 
 
-def _leading_size(polynomial: sp.Expr, order: dict[Any, Leaf]) -> sp.Expr:
+def _leading_size(polynomial: sp.Expr, order: Mapping[Any, Leaf]) -> sp.Expr:
     """The size of the coefficient of the term that is written first."""
     first = parts("sum", from_sympy(polynomial, order))[0]
     term = to_sympy(first, {name: symbol for symbol, name in order.items()})

@@ -286,7 +286,9 @@ class SimultaneousProcedure:
 
 def _negated(expr: Expr) -> Expr:
     """124.2 in place of −(−124.2)."""
-    return expr.args[0] if isinstance(expr, Op) and expr.name == "neg" else -expr
+    if isinstance(expr, Op) and expr.name == "neg":
+        return expr.args[0]
+    return expr if expr == ZERO else -expr
 
 
 def _flattened(expr: Expr) -> Expr:
