@@ -1,4 +1,4 @@
-"""Print the tables of docs/performance.md. Name some to print only those: `python -m benchmarks growth`."""
+"""Print the figures of docs/performance.md, or only the tables named: `python -m benchmarks growth`."""
 
 import os
 
@@ -13,7 +13,7 @@ from pathlib import Path
 
 import symrel as sr
 from benchmarks import peers, workloads
-from benchmarks.timing import cold, in_new_process, shown, table
+from benchmarks.timing import cold, in_new_process, shown, side_by_side, table
 from tests.search_support import PUBLISHED
 
 _ABSENT = "peer not installed"
@@ -36,7 +36,9 @@ def targets():
         _against_nsolve(workloads.beam_under_loads(3), 4),
         _against_nsolve(workloads.beam_under_loads(20), 40),
         _against_pystra(),
-        *_against_openturns(),
+        _sweep_against_openturns(20),
+        _sweep_against_openturns(200),
+        _simulation_against_openturns(),
         *_limits(),
     ]
     return table("Targets", ("Work", "symrel", "Compared with", "Result", "Target", "Met"), rows)
@@ -103,7 +105,7 @@ def _met(holds):
     return "yes" if holds else "**no**"
 
 
-def _faster(work, ours, peer, theirs, factor):
+def _faster(work, peer, factor, ours, theirs):
     if theirs is None:
         return work, shown(ours), _ABSENT, "–", f"{factor}× faster", "–"
     ratio = theirs / ours
@@ -121,11 +123,10 @@ def _against_nsolve(workload, factor):
     def ours():
         return sr.hasofer_lind(workloads.problem_of(*workload), digits=50, search="local").beta
 
-    found = []
-    theirs = cold(lambda: found.append(peers.nsolve_beta(*workload)), 5 if len(workload[1]) < 10 else 1)
-    assert abs(ours() - found[0]) < 1e-45
+    theirs = partial(peers.nsolve_beta, *workload)
+    assert abs(ours() - theirs()) < 1e-45
     work = f"Cold `hasofer_lind`, 50 digits, local, {len(workload[1])} variables"
-    return _faster(work, cold(ours, 9), "`nsolve`", theirs, factor)
+    return _faster(work, "`nsolve`", factor, *side_by_side(ours, theirs, repeats=5))
 
 
 @cache
@@ -134,13 +135,15 @@ def _published_runs():
     for name, each in PUBLISHED.items():
         beta = float(sr.form(each.problem()).beta)
         assert abs(beta - each.beta) < 1e-5, name
-        verdict, theirs = "–", None
+        verdict, run = "–", None
         if peers.pystra:
             run = peers.pystra_form(each)
             index = run()
-            verdict = "fails" if index is None else "right" if abs(index - beta) < 1e-3 else "wrong"
-            theirs = cold(run) if verdict == "right" else None
-        runs[name] = beta, cold(lambda each=each: sr.form(each.problem()).beta), verdict, theirs
+            verdict = "none" if index is None else "right" if abs(index - beta) < 1e-3 else "wrong"
+        ours, theirs = side_by_side(
+            lambda each=each: sr.form(each.problem()).beta, run if verdict == "right" else None
+        )
+        runs[name] = beta, ours, verdict, theirs
     return runs
 
 
@@ -165,23 +168,27 @@ def _against_pystra():
     )
 
 
-def _against_openturns():
-    means = [round(150 + 0.5 * k, 1) for k in range(200)]
+def _sweep_against_openturns(count):
+    means = [round(150 + 100 * k / count, 1) for k in range(count)]
 
-    def sweep():
+    def ours():
         return sr.sweep(workloads.capacity_and_load(), vary="mu_R", values=means).beta
 
-    def simulate():
-        return sr.monte_carlo(workloads.capacity_and_load(), samples=2_000_000, seed=1).pf
+    theirs = peers.openturns and partial(peers.openturns_sweep, means)
+    assert not theirs or all(abs(a - b) < 1e-3 for a, b in zip(ours(), theirs(), strict=True))
+    each = [seconds and seconds / count for seconds in side_by_side(ours, theirs, repeats=5)]
+    return _faster(f"Cold `sweep`, 15 digits, each of {count} values", "OpenTURNS FORM", 5, *each)
 
-    each_form = simulation = None
-    if peers.openturns:
-        assert abs(peers.openturns_form(means[50]) - sweep()[50]) < 1e-3
-        each_form = cold(lambda: [peers.openturns_form(mean) for mean in means], 3) / len(means)
-        simulation = cold(partial(peers.openturns_monte_carlo, 2_000_000), 3)
-    work = f"`sweep`, 15 digits, each of {len(means)} points"
-    yield _faster(work, cold(sweep) / len(means), "OpenTURNS FORM", each_form, 5)
-    yield _faster("`monte_carlo`, 2 × 10⁶ samples", cold(simulate), "OpenTURNS", simulation, 5)
+
+def _simulation_against_openturns(samples=2_000_000):
+    def simulate():
+        return sr.monte_carlo(workloads.capacity_and_load(), samples=samples, seed=1).pf
+
+    blocks = (1_000, 10_000) if peers.openturns else ()
+    ours, *theirs = side_by_side(
+        simulate, *(partial(peers.openturns_monte_carlo, samples, k) for k in blocks)
+    )
+    return _faster("Cold `monte_carlo`, 2 × 10⁶ samples", "OpenTURNS", 5, ours, min(theirs, default=None))
 
 
 def _limits():
@@ -199,7 +206,8 @@ def _limits():
     )
     seconds = cold(lambda: sr.hasofer_lind(sr.example("three-span-beam"), digits=1000).beta)
     yield "Three-span beam to 1,000 digits", shown(seconds), "–", "–", "0.5 s", _met(seconds < 0.5)
-    ours, theirs = (in_new_process(f"import {name}", repeats=7)[0] for name in ("symrel", "sympy"))
+    turns = [[in_new_process(f"import {name}")[0] for name in ("symrel", "sympy")] for _ in range(9)]
+    ours, theirs = map(statistics.median, zip(*turns, strict=True))
     result = f"{ours / theirs:.2f}× the time"
     yield (
         "`import symrel`",

@@ -8,6 +8,8 @@ import numpy as np
 import sympy as sp
 
 pystra, openturns = (import_module(name) if find_spec(name) else None for name in ("pystra", "openturns"))
+if openturns:
+    openturns.TBB.SetThreadsNumber(1)  # times are CPU times, so the cost of sharing out work would count
 
 
 def nsolve_beta(g, moments):
@@ -59,26 +61,29 @@ def pystra_form(published):
     return run
 
 
-def _openturns_event(mean_capacity):
+def _openturns_events(mean_capacities):
+    """The function and the load are built once, as a user would."""
     ot = openturns
-    capacity = ot.LogNormalMuSigma(mean_capacity, 20, 0).getDistribution()
-    joint = ot.JointDistribution([capacity, ot.GumbelMuSigma(100, 12).getDistribution()])
-    margin = ot.CompositeRandomVector(ot.SymbolicFunction(["R", "Q"], ["R - Q"]), ot.RandomVector(joint))
-    return ot.ThresholdEvent(margin, ot.Less(), 0), joint
+    g, load = ot.SymbolicFunction(["R", "Q"], ["R - Q"]), ot.GumbelMuSigma(100, 12).getDistribution()
+    for mean in mean_capacities:
+        joint = ot.JointDistribution([ot.LogNormalMuSigma(mean, 20, 0).getDistribution(), load])
+        yield ot.ThresholdEvent(ot.CompositeRandomVector(g, ot.RandomVector(joint)), ot.Less(), 0), joint
 
 
-def openturns_form(mean_capacity):
-    """β of a lognormal capacity against a Gumbel load."""
-    event, joint = _openturns_event(mean_capacity)
-    solver = openturns.AbdoRackwitz()
-    solver.setStartingPoint(joint.getMean())
-    analysis = openturns.FORM(solver, event)
-    analysis.run()
-    return analysis.getResult().getHasoferReliabilityIndex()
+def openturns_sweep(mean_capacities):
+    """β of each lognormal capacity against a Gumbel load."""
+    found = []
+    for event, joint in _openturns_events(mean_capacities):
+        solver = openturns.AbdoRackwitz()
+        solver.setStartingPoint(joint.getMean())
+        analysis = openturns.FORM(solver, event)
+        analysis.run()
+        found.append(analysis.getResult().getHasoferReliabilityIndex())
+    return found
 
 
-def openturns_monte_carlo(samples, block=10_000):
-    event, _ = _openturns_event(200)
+def openturns_monte_carlo(samples, block):
+    ((event, _),) = _openturns_events([200])
     simulation = openturns.ProbabilitySimulationAlgorithm(event, openturns.MonteCarloExperiment())
     simulation.setBlockSize(block)
     simulation.setMaximumOuterSampling(samples // block)

@@ -1,6 +1,7 @@
 """Clocks, and tables in Markdown."""
 
 import gc
+import os
 import statistics
 import subprocess
 import sys
@@ -23,31 +24,37 @@ def empty_caches():
                     value.cache_clear()
 
 
+def side_by_side(*works, repeats=9):
+    """The median CPU seconds of each call with caches empty; None for a work that is None.
+
+    A first call, not timed, does the imports. The works take turns, so that a busy spell slows them alike.
+    """
+    times = {work: [] for work in works if work}
+    for _ in range(repeats + 1):
+        for work, taken in times.items():
+            empty_caches()
+            gc.collect()
+            gc.freeze()  # so that no call pays for sweeping the modules of another
+            began = time.process_time()
+            work()
+            taken.append(time.process_time() - began)
+    return [work and statistics.median(times[work][1:]) for work in works]
+
+
 def cold(work, repeats=5):
-    """The median CPU seconds of a call with caches empty. A first call, not timed, does the imports."""
-    work()
-    times = []
-    for _ in range(repeats):
-        empty_caches()
-        gc.collect()
-        began = time.process_time()
-        work()
-        times.append(time.process_time() - began)
-    return statistics.median(times)
+    return side_by_side(work, repeats=repeats)[0]
 
 
-def in_new_process(code, setup="", repeats=3):
-    """The least CPU seconds that `code` takes in a new interpreter, and the peak memory in MB if known."""
+def in_new_process(code, setup=""):
+    """The CPU seconds that `code` takes in a new interpreter, and the peak memory in MB if known."""
     script = (
         f"import time\n{setup}\nbegan = time.process_time()\n{code}\nprint(time.process_time() - began)\n"
         "import os\nif os.path.exists('/proc/self/status'):\n"
         "    print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
-    runs = [
-        subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True, check=True)
-        for _ in range(repeats)
-    ]
-    seconds, *memory = min([float(word) for word in run.stdout.split()] for run in runs)
+    cached = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, env=cached, text=True)
+    seconds, *memory = map(float, output.split())
     return seconds, memory[0] / 1024 if memory else None
 
 
@@ -60,4 +67,4 @@ def shown(seconds):
 def table(heading, columns, rows):
     lines = [f"| {' | '.join(map(str, row))} |" for row in (columns, *rows)]
     lines.insert(1, "|---" * len(columns) + "|")
-    return "\n".join([f"## {heading}", "", *lines, ""])
+    return "\n".join([f"### {heading}", "", *lines, ""])
