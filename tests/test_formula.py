@@ -1,5 +1,6 @@
 """The grammar: what people type and paste, what is refused, and that printing reads back."""
 
+import math
 import pickle
 import random
 from fractions import Fraction
@@ -45,6 +46,8 @@ def read(text, names=None):
         ("g(R, S) = R - S = 0.", R - S),
         (r"$$g(\mathbf{X}) = R - S \leq 0$$", R - S),
         ("Z = R - S", R - S),
+        ("=R - PI()*LOG(S, 2)", R - sp.pi * sp.log(S) / sp.log(2)),
+        ("R (1-0.2) - 2(3)", R * sp.Rational(4, 5) - 6),
         ("g = R - S ≥ 0", R - S),
         ("R - S  # margin (kN", R - S),
         ("R\n  - D\n  - L", R - D - L),
@@ -104,6 +107,11 @@ def test_any_declared_name_is_an_ordinary_name(name):
     assert read(f"2*{name} - {name}^2", name) == 2 * sp.Symbol(name) - sp.Symbol(name) ** 2
 
 
+@pytest.mark.parametrize(("function", "at"), [("asinh", -2), ("acosh", 3), ("atanh", 0.5)])
+def test_an_inverse_hyperbolic_function_is_no_product_with_a(function, at):
+    assert float(read(f"{function}(x)", "a x").subs(x, at)) == pytest.approx(getattr(math, function)(at))
+
+
 def test_declared_words_are_not_split():
     assert read("fy*As - M1", "fy As M1 f y A s M").free_symbols == set(sp.symbols("fy As M1"))
 
@@ -134,6 +142,11 @@ def test_the_inverse_of_phi_has_many_spellings():
         ("6.9×10−3 w", "6.9*10^-3", "6.9*10 - 3"),
         ("R - 2 × 107", "2*10^7", "2*107"),
         ("R - 0·59S", "0.59", "0*59"),
+        ("2√f'cbh", "sqrt(f'c)*b", "sqrt(f'c*b)"),
+        ("R^1/2", "R^(1/2)", "R/2"),
+        ("R - M(x)", "M alone", "M*x"),
+        ("LOG(R)", "ln", "log10"),
+        ("R - S > 0", "R - S or", "-(R - S)"),
         ("R = S", "R - S", "S - R"),
         ("R > D + L", "R - (D + L)", "D + L - R"),
     ],
@@ -160,6 +173,8 @@ def test_a_word_with_two_splits_is_refused():
         ("σ_y² − Q", 8, "'Q' is not declared"),
         (r"\frac{R}{2} - \omega", 15, "'omega' is not declared"),
         ("M - w*L2/8", 7, r"L\^2"),
+        ("R - S (5.12)", 7, "equation's number"),
+        ("R - sinc(x)", 5, "sinc can't be used"),
         ("R - LL", 5, "'LL' is not declared"),
         ("R - e^2", 5, "'e' is not declared"),
         ("R - (D + L", 5, "never closed"),

@@ -1,5 +1,6 @@
 """The parser's tree to a written formula. Whatever has two fair readings is refused here."""
 
+import re
 from typing import Any, NoReturn
 
 from symrel.model.expression import ONE, Expr, Name, Number, Op, Quantity, call, product
@@ -11,13 +12,14 @@ from symrel.model.functions import FUNCTIONS
 from symrel.model.limits import MOST_LEVELS
 
 _CONDITIONS = ("<", "<=", ">", ">=", "and", "or", "not", "true")
+_EQUATION_NUMBER = re.compile(r"\s\([0-9]+(?:(?:\.[0-9]+)*|-[0-9]+)\)[\s.,;]*")
 
 
 class Builder:
-    """One method for each rule of the grammar, taking that rule's children."""
+    """One method for each rule of the grammar, taking its children. A problem's formula is `strict`."""
 
-    def __init__(self, source: Source, tokens: list[Token]) -> None:
-        self.source, self.tokens, self.depth = source, tokens, 0
+    def __init__(self, source: Source, tokens: list[Token], *, strict: bool) -> None:
+        self.source, self.tokens, self.strict, self.depth = source, tokens, strict, 0
 
     def value(self, tree: Any) -> Expr:
         built = self.build(tree)
@@ -108,6 +110,15 @@ class Builder:
             top = product(above)
             self.ambiguous(product([top / first, *rest]), top / product([first, *rest]), run)
         last = before.children[-1] if _rule(before) == "run" else before
+        if self.strict and _rule(last) == "power" and not _rule(divisor):
+            negative, exponent = self.unsigned(last.children[2])
+            if not _rule(exponent) and self.token(exponent).value == ONE:  # nobody writes x^1 for x
+                base, power, below = (
+                    self.build(last.children[0]),
+                    -ONE if negative else ONE,
+                    self.value(divisor),
+                )
+                self.ambiguous(_raised(base, power / below), (ONE / base if negative else base) / below, last)
         if _rule(last) == "bare" and (function := self.token(last).value)[0] not in ("sqrt", "diff"):
             argument, below = self.value(last.children[1]), self.value(divisor)
             inside = self.apply(function, [argument / below], last)
@@ -132,7 +143,9 @@ class Builder:
             while trees and (whole or self.token(trees[-1]).type in ("ATOM", "NUMBER")):
                 if function[0] == "diff" and not whole:
                     break
-                if not (whole or self.token(trees[-1]).joined or _is_coefficient(function[0], taken)):
+                # The bar over √f'c in √f'cbd is lost in copying.
+                joined = self.token(trees[-1]).joined and not (self.strict and function[0] == "sqrt")
+                if not (whole or joined or _is_coefficient(function[0], taken)):
                     following = self.value(trees[-1])
                     inside = self.apply(function, [product([*taken, following])], factor)
                     self.ambiguous(self.apply(function, [product(taken)], factor) * following, inside, factor)
@@ -148,6 +161,8 @@ class Builder:
             parts = (before.value, *(self.value(part) for part in right.children[1:]))
             if all(isinstance(part, Number) and part.text.isdigit() for part in parts):
                 self.ambiguous(before.value + self.value(right), before.value * self.value(right), left)
+        if self.strict and _rule(right) == "group":
+            self.check_bracket(left, right)
         if _rule(left) != "power" or before.type == "CLOSE" or after.type != "ATOM":
             return
         if self.source.plain[after.start - 1].isspace() or "\\" in self.source.typed:
@@ -157,6 +172,20 @@ class Builder:
         if not whole_number or base is EULER or isinstance(base, Number):  # b^2h is plain, e^2x is not
             following = self.value(right)
             self.ambiguous(_raised(base, exponent) * following, _raised(base, exponent * following), left)
+
+    def check_bracket(self, left: Any, group: Any) -> None:
+        """In R(t) and in R - S (5.12), the bracket is more likely no factor."""
+        start, inside = self.token(group).start, group.children[1]
+        if _EQUATION_NUMBER.fullmatch(self.source.plain, start - 1):
+            self.fail("This looks like an equation's number. Take it out, or write * for a product.", group)
+        if _rule(left) or _rule(inside) or self.source.plain[start - 1].isspace():
+            return
+        first, second = self.token(left).value, self.token(inside).value
+        if isinstance(first, Name) and isinstance(second, Name):
+            self.fail(
+                f"This is ambiguous. Write {first} alone if it depends on {second}, or {first}*{second}.",
+                group,
+            )
 
     def _run(self, *factors: Any) -> Expr:
         return product(self.factors(_Run(factors)))
@@ -200,6 +229,9 @@ class Builder:
             test, value, other = arguments
             return call("piecewise", self.value(value), self.condition(test), self.value(other), Op("true"))
         self.check_commas(function[0], group)
+        is_plain_log = self.strict and function[0] == "ln" and len(arguments) == 1
+        if is_plain_log and self.source.plain.startswith("LOG", self.token(name).start):
+            self.fail("LOG is ambiguous, as a spreadsheet's is to base 10. Write ln or log10.", name)
         return self.apply(function, [self.value(argument) for argument in arguments], name)
 
     def check_commas(self, function: str, group: Any) -> None:

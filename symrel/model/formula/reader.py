@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from symrel.errors import InputError
-from symrel.model.expression import Expr, Name, Op, walk
+from symrel.model.expression import ZERO, Expr, Name, Op, walk
 from symrel.model.formula.builder import Builder
 from symrel.model.formula.grammar import syntax_tree
 from symrel.model.formula.printer import write_formula
@@ -19,7 +19,7 @@ _LABEL = re.compile(rf"\s*({WORD.pattern})\s*(?:[(\[][^()=]*[)\]])?\s*&?\s*(?::?
 _AGAINST_ZERO = re.compile(r"(<=?|>=?|==?)\s*0(?:\.0*)?$")
 _NAMED_LINE = re.compile(r"(?:^|;)[ \t]*([^\W\d][\w'′’]*)(?:\([\w, ]*\))?[ \t]*=(?!=)", re.MULTILINE)
 _DATE_OR_RANGE = re.compile(r"\s*(?:[0-9.]+(?:-[0-9.]+){1,2}|[0-9]{1,2}/[0-9]{1,2}/[0-9]{4})\s*")
-_ZERO_FIRST = re.compile(r"\s*0\s*(?:>=?|==?)")
+_OPENING = re.compile(r"\s*(?:0\s*(?:>=?|==?)|=)")  # 0 ≥ R - S, or a spreadsheet's =
 
 
 def parse(text: str, resolve: Resolve) -> Expr:
@@ -63,8 +63,8 @@ def _declared_formula(text: str, resolve: Resolve, declared: list[str]) -> Expr:
         and source.plain[label.end() : end].strip() != "0"
     ):
         start = label.end()
-    elif zero := _ZERO_FIRST.match(source.plain):
-        start = zero.end()
+    elif opening := _OPENING.match(source.plain):
+        start = opening.end()
     if (zero := _AGAINST_ZERO.search(source.plain, start, end)) and (is_g or zero[1][0] != ">"):
         end = zero.start()
     formula = _read(scanner, start, end)
@@ -104,12 +104,18 @@ def _read(scanner: Scanner, start: int, end: int) -> Expr:
         source.fail("This bracket is never closed.", scanner.open[-1][1])
     if not scanner.tokens:
         source.fail("The formula is empty.", start)
-    tree, builder = syntax_tree(source, scanner.tokens), Builder(source, scanner.tokens)
+    tree, builder = (
+        syntax_tree(source, scanner.tokens),
+        Builder(source, scanner.tokens, strict=scanner.strict),
+    )
     if scanner.strict and getattr(tree, "data", "") == "comparison":
         left, right = builder.value(tree.children[0]), builder.value(tree.children[2])
+        if left == ZERO:
+            left, right = right, left
+        readings = (left, -left) if right == ZERO else (left - right, right - left)
         builder.fail(
             "A comparison is ambiguous: it doesn't say which side fails. Give g itself, which is negative at "
-            f"failure: {write_formula(left - right)} or {write_formula(right - left)}.",
+            f"failure: {' or '.join(map(write_formula, readings))}.",
             tree.children[1],
         )
     formula = builder.value(tree)

@@ -10,7 +10,15 @@ from symrel.model.formula import derivatives
 from symrel.model.formula.figures import DIGITS, read_figures
 from symrel.model.formula.numerals import numeral
 from symrel.model.formula.source import BAR_CLOSE, BAR_OPEN, GREEK, Source
-from symrel.model.formula.vocabulary import CONSTANTS, INVERSES, KEYWORDS, OFFERED, TRUTHS, function_named
+from symrel.model.formula.vocabulary import (
+    CONSTANTS,
+    INVERSES,
+    KEYWORDS,
+    LACKING,
+    OFFERED,
+    TRUTHS,
+    function_named,
+)
 from symrel.model.formula.words import LONGEST_SPLIT, TAIL, WORD, Resolve, spell, splits
 from symrel.model.limits import MOST_TOKENS
 
@@ -109,6 +117,11 @@ class Scanner:
             return end
         if word in ("if", "for", "when") and self.open and self.open[-1][0] == "\\cases":
             return end
+        if word.lower() == "pi" and self.text.startswith("()", end):  # a spreadsheet's
+            self.emit("ATOM", PI, start)
+            return end + 2
+        if word in LACKING and self.text.startswith("(", end) and not self.resolve(word):
+            self.source.fail(f"The function {word} can't be used. Write it with others.", start, word)
         pair = None if self.strict or function_named(word) else _NAME_LIST.match(self.text, end)
         if pair and (found := self.resolve(f"{spell(word)}({spell(pair[1])},{spell(pair[2])})")):
             self.emit("ATOM", found, start)

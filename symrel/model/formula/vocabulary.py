@@ -9,6 +9,8 @@ CONSTANTS = {"pi": PI, "Pi": PI, "PI": PI, "oo": INFINITY, "euler_gamma": Op("eu
 KEYWORDS = {"and": "AND", "or": "OR", "not": "NOT"}
 TRUTHS = ("True", "true", "otherwise")
 OFFERED = ("sqrt", "exp", "ln", "log", "log10", "sin", "cos", "tan", "abs", "min", "max", "Phi", "Piecewise")
+# These would otherwise be read as products, such as a·cot(x).
+LACKING = ("acot", "asec", "acsc", "acoth", "coth", "sech", "csch", "sinc", "sind", "cosd", "tand", "ceil")
 INVERSES = {"Phi": "Phi_inv", "sin": "asin", "cos": "acos", "tan": "atan"}
 
 # Functions that are written with others: their number of arguments, and how.
@@ -17,6 +19,9 @@ DERIVED: dict[str, tuple[int, Callable[..., Expr]]] = {
     "cot": (1, lambda x: ONE / call("tan", x)),
     "sec": (1, lambda x: ONE / call("cos", x)),
     "csc": (1, lambda x: ONE / call("sin", x)),
+    "asinh": (1, lambda x: call("ln", x + call("sqrt", x**2 + 1))),
+    "acosh": (1, lambda x: call("ln", x + call("sqrt", x**2 - 1))),
+    "atanh": (1, lambda x: call("ln", (1 + x) / (1 - x)) / 2),
     "cbrt": (1, lambda x: x ** (ONE / 3)),
     "pow": (2, lambda x, y: x**y),
     "radians": (1, lambda x: x * PI / 180),
