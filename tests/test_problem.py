@@ -242,3 +242,41 @@ def test_the_callers_precision_is_neither_read_nor_changed():
         problem = Problem("R - S", TWO, covariance={("R", "S"): 49.9999})
         assert mp.mp.dps == 2
     assert correlations(problem) == {("R", "S"): pytest.approx(0.999998)}
+
+
+@pytest.mark.parametrize(
+    ("problem", "cause"),
+    [
+        (Problem("S*tan(R) - 1", TWO), "looks like degrees"),
+        (Problem("R - S*cos(30)", TWO), "looks like degrees"),
+        (Problem("φ(R + 1) - S", TWO), "normal density"),
+        (Problem("R - S", TWO, constants={"rho": 0.5}), "correlation"),
+        (Problem("R", {"R": Normal(mean=30, cov=12)}), "write 12%"),
+    ],
+)
+def test_a_likely_slip_brings_a_warning(problem, cause):
+    assert [cause in warning for warning in problem.warnings] == [True]
+
+
+def test_what_only_resembles_a_slip_brings_none():
+    assert Problem("sin(R*S) + tan(radians(R)) + cos(R/10) - rho", TWO, constants={"rho": 1}).warnings == ()
+
+
+@pytest.mark.parametrize(
+    "function", [sp.cot, sp.sec, sp.csc, sp.coth, sp.asinh, lambda x: sp.Heaviside(x, 0)]
+)
+def test_functions_that_sympy_brings_in_are_written_with_others(function):
+    assert float(Problem(function(R) - S, TWO).g.subs({R: 2, S: 0})) == pytest.approx(float(function(2)))
+
+
+def test_a_value_must_not_contradict_its_symbol():
+    positive = sp.Symbol("k", positive=True)
+    with pytest.raises(InputError, match="k is declared positive, but its value is -2"):
+        Problem("R - abs(k)*S", TWO, constants={positive: -2})
+    with pytest.raises(InputError, match="its mean is -3"):
+        Problem("R - abs(k)", {"R": TWO["R"], positive: Normal(mean=-3, std=1)})
+
+
+def test_two_symbols_of_one_name_are_one_variable():
+    problem = Problem(sp.Symbol("R", positive=True) - 2 * R + S, TWO)
+    assert list(problem.gradient) == [-1, 1]

@@ -35,6 +35,7 @@ def test_the_fields_units_agree_with_pint(registry):
     }
     theirs |= {"KN": "kN", "kn": "kN", "KPa": "kPa", "kpa": "kPa", "Mpa": "MPa", "mpa": "MPa", "Gpa": "GPa"}
     theirs |= {"gpa": "GPa", "cycle": "count", "cycles": "count", "yr": "year"}
+    theirs |= {"PSI": "psi", "KSI": "ksi", "PSF": "lbf/ft^2", "rpm": "1/min"}
     for name in units._FIELD:
         one, unit = registry.Quantity(1, theirs.get(name, name)).to_base_units(), read_unit(name)
         assert float(unit.scale) == pytest.approx(one.magnitude, rel=1e-14), name
@@ -48,6 +49,9 @@ def test_the_fields_units_agree_with_pint(registry):
         (["N/mm^2", "N/mm²", "N/mm2", "N mm^-2", "N·mm⁻²", "N/(mm*mm)", "N/mm/mm", "MPa", "N/mm**2"], 10**6),
         (["k-ft", "kip-ft", "ft-kips", "kft", "k·ft"], Fraction("1355.8179483314004")),
         (["-", "1", "m/m", "rad"], 1),
+        (["10^6 mm^4", "×10⁶ mm⁴", "x10^6 mm4", "10^2 cm^4"], Fraction(1, 10**6)),
+        (["sq ft", "sq. ft", "ft²"], Fraction("0.3048") ** 2),
+        (["MPa√m"], 10**6),
         (["µm", "μm"], Fraction(1, 10**6)),
         (["km/h", "km per hour"], Fraction(5, 18)),
     ],
@@ -86,6 +90,12 @@ def test_a_label_never_changes_a_number_but_a_clash_is_reported():
         problem("Z*F/12 - M", Z="in^3", F="ksi", M="k-ft"),
         problem("M - 18*w", M="k-ft", w="k/ft"),
         problem("25 - L", L="mm"),
+        problem("25 - w", w="°"),
+        problem("2 - w", w="%"),
+        problem("Z*F - 54*P", Z="in^3", F="ksi", P="k"),
+        problem("Z*F - P*L/4", constants={"L": 18}, Z="in^3", F="ksi", P="k"),
+        problem("k*Z*F - M", constants={"k": 1e-6}, Z="mm^3", F="MPa", M="kN*m"),
+        problem("R - tan(0.01745*w) - cos(radians(w))", R="", w="°"),
         problem("18*w - M", M="k-ft", w="k/ft"),
         problem("R - (Z*F/1e6 + M)", Z="mm^3", F="MPa", M="kN*m", R="kN*m"),
         problem("Z*F/1e6 - P*L/1000", Z="mm^3", F="MPa", P="kN", L="mm"),
@@ -127,6 +137,10 @@ def test_a_stated_unit_converts_exactly_and_shows_the_factor():
          R - S * sp.sqrt(L) / sp.sqrt(1000)),
         ("R*(1 - S)", "kN", {"R": "kN", "S": "%"}, R * (1 - S / 100)),
         ("25 - L", "mm", {"L": "mm"}, 25 - L),
+        ("R*sin(radians(w))", "kN", {"R": "kN", "w": "°"}, R * sp.sin(sp.pi * w / 180)),
+        ("w - 25°", "deg", {"w": "°"}, w - 25),
+        ("max(w, 25) - S", "deg", {"w": "°", "S": "°"}, sp.Max(w, 25) - S),
+        ("R - S", "Hz", {"R": "Hz", "S": "rpm"}, R - S / 60),
         ("R - S", "kN", {"R": "", "S": ""}, R - S),
         ("Piecewise((R, L < Z), (S, True))", "N", {"R": "N", "S": "kN", "L": "m", "Z": "mm"},
          sp.Piecewise((R, L < Z / 1000), (1000 * S, True))),
@@ -145,12 +159,54 @@ def test_conversions(g, unit, labels, expected):
         ("25 - L", "m", {"L": "mm"}, "25 has no unit"),
         ("R - S", "kN", {"R": "kN", "S": "kNN"}, "unit of S.*Did you mean 'kN'"),
         ("R - S", "K", {"R": "K", "S": "°C"}, "one scale"),
+        ("R - 300", "K", {"R": "°C"}, "300 has no unit"),
+        ("w - 25", "rad", {"w": "°"}, "25 has no unit"),
+        ("2% - S", "%", {"S": "%"}, "percentage"),
+        ("R*(100 - S)/100", "kN", {"R": "kN", "S": "%"}, "percentage"),
+        ("R - S", "Hz", {"R": "Hz", "S": "rad/s"}, "2π"),
         ("R^S", "kN", {"R": "kN", "S": ""}, "base of this power"),
     ],
 )
 def test_dimensions_are_checked_when_the_unit_is_stated(g, unit, labels, cause):
     with pytest.raises(InputError, match=cause):
         problem(g, unit, **labels)
+
+
+@pytest.mark.parametrize(
+    ("beam", "cause"),
+    [
+        (problem("k*Z*F - M", constants={"k": 0.9}, Z="mm^3", F="MPa", M="kN*m"), "1000000"),
+        (problem("R - M", constants={"R": "S*Z*F"}, S="", Z="mm^3", F="MPa", M="kN*m"), "1000000"),
+        (problem("R*tan(w) - S", R="", S="", w="°"), "pi/180"),
+        (problem("w - L", constants={"L": "25°"}, w="°"), "pi/180"),
+        (problem("M - 18*w", M="k-in", w="k/ft"), "dimensions"),
+        (problem("R - S", R="°C", S="K"), "one scale"),
+    ],
+)
+def test_a_clash_is_reported_whatever_else_has_no_unit(beam, cause):
+    assert [cause in warning for warning in beam.warnings] == [True]
+
+
+@pytest.mark.parametrize("right_angle", ["45", "45°", "pi/4"])
+def test_rankines_coefficient_is_a_third_at_thirty_degrees(right_angle):
+    wall = problem(f"R - P*tan({right_angle} - w/2)^2", "kN", R="kN", P="kN", w="deg")
+    assert wall.g.subs(w, 30) == R - P / 3
+    assert wall.warnings == ()
+    assert sr.hasofer_lind(wall, digits=8).verify()
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        {"mean": "15%", "cov": 0.1, "unit": "%"},
+        {"mean": "30°", "cov": 0.1, "unit": "deg"},
+        {"mean": "30°", "std": 3},
+        {"mean": "15%", "std": 2},
+    ],
+)
+def test_a_sign_that_converts_a_number_must_be_used_throughout(data):
+    with pytest.raises(InputError, match=r"twice|both alike"):
+        Normal(**data)
 
 
 def test_converting_twice_is_reported():
@@ -164,6 +220,11 @@ def test_constants_with_units(registry):
     assert problem("R - L", constants={"L": "2 R"}, R="").g == -R
     with pytest.raises(InputError, match=r'ambiguous.*"5 \[m\]".*"5\*m"'):
         problem("m - L", constants={"L": "5 m"}, m="kg")
+    with pytest.raises(InputError, match="ambiguous"):
+        problem("m - L", constants={"L": "5m"}, m="kg")
+    assert problem("R - L", "mm", {"L": "3/4 in"}, R="mm").g.subs(L, sp.Rational(3, 4)) == R - sp.Rational(
+        "19.05"
+    )
     with pytest.raises(InputError, match="'As' is not declared"):
         problem("R - L", constants={"L": "2 As"}, R="")
 

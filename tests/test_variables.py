@@ -196,3 +196,13 @@ def test_replace_displaces_what_it_must():
     assert sr.Exponential(scale=2).replace(mean=3).std == 3
     assert sr.Exponential(mean=2).replace(std=3).mean == 3
     assert sr.Gamma(mean=4, std=2).replace(shape=9).mean == 9
+
+
+def test_a_moment_that_needs_a_root_is_a_number():
+    # With V = 1 a Weibull variable is exponential, and its mean is its scale.
+    assert_digits(sr.Weibull(scale=10, cov=1).mean, "10.0000000000000000000000000000")
+
+
+def test_a_shape_whose_mean_would_fill_the_memory_is_refused():
+    with pytest.raises(sr.InputError, match=r"shape above 0\.001"):
+        sr.Weibull(scale=1, shape=1e-9)

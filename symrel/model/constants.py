@@ -13,14 +13,14 @@ from symrel.model.formula import FormulaError
 from symrel.model.formula.numerals import DECIMAL
 from symrel.model.formula.reader import formula_reader
 from symrel.model.formula.size import Size, check_size
-from symrel.model.numbers import read_value, signed
+from symrel.model.numbers import check_not_converted, read_value, signed
 from symrel.model.units import is_field_unit
 from symrel.model.variables import Variable
 
 _Reader = Callable[[], Callable[[str], Expr]]  # made on first use, as most constants are numbers
 _MEASURE = re.compile(
-    rf"(?P<number>−?{DECIMAL.pattern}(?:\s*[×x*·]\s*10(?:\^\{{?[-−+]?[0-9]+\}}?|[⁻⁰¹²³⁴-⁹]+))?)"
-    r"(?![0-9.]|[eE][-+]?[0-9])(?P<gap>\s*)(?:\[(?P<label>[^\[\]]+)\]|(?P<unit>(?:[^\W\d]|°|(?<=\s)1?/).*))"
+    rf"(?P<number>−?{DECIMAL.pattern}(?:\s*[×x*·]\s*10(?:\^\{{?[-−+]?[0-9]+\}}?|[⁻⁰¹²³⁴-⁹]+)|/[0-9]+)?)"
+    r"(?![0-9.]|[eE][-+]?[0-9])\s*(?:\[(?P<label>[^\[\]]+)\]|(?P<unit>(?:[^\W\d]|°|(?<=\s)1?/).*))"
 )
 
 
@@ -49,6 +49,7 @@ def _read(name: Name, value: Any, names: Collection[Name], reader: _Reader) -> t
         if value.keys() - {"unit"} != {"value"} or not isinstance(value.get("unit", ""), str):
             raise InputError(f'{what} must be a number, a formula, or a value with a unit such as "5 m".')
         formula, unit = _read(name, value["value"], names, reader)
+        check_not_converted(value["value"], value.get("unit", ""), what)
         if unit and value.get("unit", unit) not in ("", unit):
             raise InputError(f"{what} has two units, {unit} and {value['unit']}. Keep one.")
         return formula, unit or value.get("unit", "")
@@ -79,12 +80,12 @@ def _unit_in(measure: re.Match[str], name: Name, names: Collection[Name]) -> str
     words = {Name(word) for word in re.findall("[A-Za-z]+", unit)}
     if measure["label"] or name in words or not all(word in names for word in words):
         return unit
-    if measure["gap"]:
-        raise InputError(
-            f'The constant {name} is ambiguous: "{measure[0]}" may hold a unit or a name. Write '
-            f'"{number} [{unit}]" for the unit, or "{number}*{unit}" for the product.'
-        )
-    return ""
+    if not words:  # 30° is a number, in radians
+        return ""
+    raise InputError(
+        f'The constant {name} is ambiguous: "{measure[0]}" may hold a unit or a name. Write '
+        f'"{number} [{unit}]" for the unit, or "{number}*{unit}" for the product.'
+    )
 
 
 def in_order(constants: Mapping[Name, Definition]) -> list[Definition]:

@@ -9,7 +9,8 @@ from typing import Any
 import sympy as sp
 
 from symrel.errors import InputError, did_you_mean
-from symrel.model.expression import Expr, Name, leaves, substitute
+from symrel.model.definition import Definition, exact_values_of
+from symrel.model.expression import Expr, Leaf, Name, leaves, substitute, walk
 from symrel.model.formula import read_formula, spelling_of
 from symrel.model.formula.vocabulary import KEYWORDS, TRUTHS
 from symrel.model.limits import MOST_CONSTANTS, MOST_VARIABLES, check_count
@@ -101,6 +102,26 @@ def check_declarations(variables: Mapping[Name, Any], constants: Mapping[Name, A
         seen[spelling or name.text] = name
 
 
+def check_assumptions(variables: Mapping[Name, Variable], fixed: list[Definition]) -> None:
+    """sympy simplifies by what a symbol assumes, as |x| to x, so a value must not contradict that."""
+    values = {x: each.mean for x, each in variables.items() if _assumes(x)}
+    if any(_assumes(each.name) for each in fixed):
+        values |= {x: value for x, value in exact_values_of(fixed).items() if isinstance(x, Name)}
+    for x, value in values.items():
+        if (sign := _assumes(x)) and (sign * value).is_negative:
+            raise InputError(
+                f"The symbol {x} is declared {'positive' if sign > 0 else 'negative'}, but its "
+                f"{'mean' if x in variables else 'value'} is {sp.N(value, 4)}. "
+                f"Make it Symbol('{x}', real=True)."
+            )
+
+
+def _assumes(name: Leaf) -> int:
+    """The sign that the user's symbol is declared to have; 0 for none."""
+    symbol = getattr(name, "symbol", None)
+    return 0 if symbol is None else 1 if symbol.is_nonnegative else -1 if symbol.is_nonpositive else 0
+
+
 def own_symbols(declared: Iterable[Name], formulas: Iterable[Any]) -> dict[Name, Name]:
     """Each declared name with the user's own symbol, from their sympy formulas or else from its key."""
     symbols: dict[str, sp.Symbol] = {}
@@ -126,13 +147,14 @@ def read_limit_state(g: Any, names: Mapping[Name, Name]) -> Expr:
             f'g must be a formula such as "R - S", or a sympy expression, not {reprlib.repr(g)}. '
             "Failure is where it is zero or less."
         )
-    used = leaves(written)
-    for name in used:
+    for name in leaves(written):
         if name not in names:
             near = did_you_mean(str(name), map(str, names)) or " Declare it as a variable or a constant."
             raise InputError(f"The name '{name}' in g is not declared.{near}")
     # An unchanged tree is kept, so that its compiled code is found again.
     rebound = {
-        name: names[name] for name in used if isinstance(name, Name) and names[name].symbol != name.symbol
+        name: names[name]
+        for name in walk(written)
+        if isinstance(name, Name) and names[name].symbol != name.symbol
     }
     return substitute(written, rebound) if rebound else written

@@ -1,14 +1,17 @@
 """Follows units through a formula, and writes in the exact factors that make its terms agree."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import compress
 
 from symrel.errors import InputError
 from symrel.model.constants import written_out
 from symrel.model.definition import Definition
 from symrel.model.exact import from_sympy, to_sympy
 from symrel.model.expression import (
+    ONE,
+    PI,
     ZERO,
     Expr,
     Leaf,
@@ -17,13 +20,22 @@ from symrel.model.expression import (
     parts,
     product,
     quantity,
+    substitute,
+    total,
     walk,
 )
 from symrel.model.formula import write_formula
-from symrel.model.hand_factors import coefficients, has_large_factor, holds_factor, may_convert
+from symrel.model.hand_factors import (
+    coefficients,
+    has_large_factor,
+    holds_factor,
+    holds_pi,
+    makes_radians,
+    may_convert,
+)
 from symrel.model.limits import LARGEST_UNIT_POWER
 from symrel.model.numbers import read_value
-from symrel.model.units import TEMPERATURES, Unit, read_unit
+from symrel.model.units import DEGREE, PER_CENT, TEMPERATURES, Unit, read_unit
 
 _PLAIN = Unit()
 _ALIKE = ("sum", "min", "max", "<", "<=", ">", ">=")
@@ -38,7 +50,7 @@ def converted(
     labels = {name: label for name, label in labels.items() if name in needed}
     if not any(labels.values()):
         return g, constants, (), []
-    converter = _Converter(labels, constants, converts=True)
+    converter = _Converter(_units_of(labels), constants, converts=True)
     constants = [
         each if each.given or each.name not in needed else converter.define(each) for each in constants
     ]
@@ -47,17 +59,19 @@ def converted(
 
 
 def inspected(g: Expr, labels: Mapping[Leaf, str], constants: list[Definition]) -> tuple[str, list[str]]:
-    """Where every name has a known unit: the unit that g is in, or what disagrees. Nothing is converted."""
+    """The unit that g is in, if the labels leave no doubt, or what disagrees. Nothing is converted."""
     needed = _needed(g, constants)
     formulas = [each for each in constants if not each.given and each.name in needed]
     plain = {name: label for name, label in labels.items() if name in needed and label}
-    if not needed <= {*plain, *(each.name for each in formulas)}:
-        return "", []
     try:
-        converter = _Converter(plain, constants, converts=False)
+        units = _units_of(plain)
     except InputError:  # a label may be any text
         return "", []
+    if not units:
+        return "", []
+    angles = {each.name: _PLAIN for each in constants if each.given and PI in walk(each.formula)}
     try:
+        converter = _Converter(angles | units, constants, converts=False)
         for each in formulas:
             converter.define(each)
         unit = converter.measured(g)[1]
@@ -66,8 +80,10 @@ def inspected(g: Expr, labels: Mapping[Leaf, str], constants: list[Definition]) 
     except InputError as error:
         return "", [str(error)]
     written = (g, *(each.formula for each in formulas))
-    if not unit.dimension or any(
-        may_convert(n) for each in written for part in walk(each) for n in coefficients(part)
+    if (
+        not unit.dimension
+        or converter.unlabelled(g)
+        or any(may_convert(n) for each in written for part in walk(each) for n in coefficients(part))
     ):
         return "", []
     alike = (label for name, label in plain.items() if converter.units[name].equals(unit))
@@ -89,19 +105,18 @@ def _needed(g: Expr, constants: list[Definition]) -> set[Leaf]:
 class _Converter:
     """With `converts` off it changes nothing, and raises where units disagree.
 
-    `labels` holds the unit of each name as typed; a name without one is a plain number.
+    A name without a unit is a plain number, or with `converts` off, whatever makes the dimensions agree.
     """
 
-    def __init__(self, labels: Mapping[Leaf, str], constants: list[Definition], *, converts: bool) -> None:
-        self.values, self.converts = written_out(constants), converts
-        self.units = {name: _unit_of(name, label) for name, label in labels.items() if label}
+    def __init__(self, units: dict[Leaf, Unit], constants: list[Definition], *, converts: bool) -> None:
+        self.units, self.values, self.converts = units, written_out(constants), converts
+        self.formulas: dict[Leaf, Expr] = {}  # each named formula, as a sum of its names without a unit
         self.factors: dict[Unit, Expr] = {}  # by the factor's own unit
         self.warnings: list[str] = []
         self.logarithms: list[tuple[Expr, Unit]] = []  # their arguments
-        scales = {unit for unit in self.units.values() if str(unit) in TEMPERATURES}
-        if len(scales) > 1:
+        if len(scales := _temperature_scales(units.values())) > 1:
             raise InputError(
-                f"Temperatures are given in {' and '.join(sorted(map(str, scales)))}. A factor converts a "
+                f"Temperatures are given in {' and '.join(scales)}. A factor converts a "
                 "difference but not a reading, so give them all on one scale."
             )
 
@@ -112,7 +127,9 @@ class _Converter:
             formula = self.expressed(definition.formula, wanted, str(definition.name))
             return Definition(definition.name, formula, definition.unit)
         formula, unit = self.measured(definition.formula)
-        self.units[definition.name] = unit
+        if self.tells_unit(formula):
+            self.units[definition.name] = unit
+            self.formulas[definition.name] = total(self.unlabelled(formula))
         return Definition(definition.name, formula, str(unit) * bool(unit.powers))
 
     def steps(self) -> tuple[Definition, ...]:
@@ -147,6 +164,8 @@ class _Converter:
         args, units = zip(*map(self.measured, expr.args), strict=True)
         unit = units[0] / units[1] if expr.name == "quotient" else math.prod(units, start=_PLAIN)
         unit **= {"sqrt": Fraction(1, 2), "sign": Fraction(0)}.get(expr.name, Fraction(1))
+        if makes_radians(expr) and not any(map(makes_radians, expr.args)):
+            unit = unit.in_radians()
         return Op(expr.name, args), unit
 
     def argument(self, expr: Expr, function: str) -> Expr:
@@ -174,59 +193,78 @@ class _Converter:
     ) -> tuple[tuple[Expr, ...], Unit]:
         """Terms that are added or compared, all in one unit."""
         found = [self.measured(term) for term in terms]
-        named = [(term, unit) for term, (_, unit) in zip(terms, found, strict=True) if leaves(term)]
+        in_degrees = any(unit.equals(DEGREE) for unit in (wanted or _PLAIN, *(unit for _, unit in found)))
+        tells = [self.tells_unit(term) or (in_degrees and PI in walk(term)) for term in terms]  # 25° has π
+        named = [(term, unit) for term, (_, unit) in compress(zip(terms, found, strict=True), tells)]
+        numbers = [term for term, told in zip(terms, tells, strict=True) if not (told or leaves(term))]
+        numbers = [term for term in numbers if term != ZERO]
         first: Expr = ZERO
         if wanted is None:
-            # A term that may have been converted by hand doesn't tell the unit of the sum.
-            ranked = named if self.converts else sorted(named, key=lambda each: has_large_factor(each[0]))
-            first, wanted = ranked[0] if named else (ZERO, _PLAIN)
-            owner = _shown(first)
-            if not wanted.dimension and (len(named) < len(terms) or any(unit != wanted for _, unit in named)):
-                wanted = _PLAIN
-        # A bare number takes the unit of the rest, if there is only one that it could have.
-        is_clear = not wanted.dimension or all(unit.equals(wanted) for _, unit in named)
-        written = []
-        for term, unit in found:
-            if leaves(term):
-                term = self.scaled(term, unit, wanted, owner, first)
-            elif term != ZERO and not is_clear and self.converts:
-                for other, other_unit in named:
-                    self.scaled(other, other_unit, wanted, owner)
-                raise InputError(
-                    f"The number {_shown(term)} has no unit, and the terms beside it have different ones. "
-                    f'Make it a constant with its unit, such as "{_shown(term)} {wanted}".'
-                )
-            written.append(term)
+            first, wanted = self.leading(named, numbers)
+            owner = _shown(first) if first != ZERO else "their sum"
+        written = [
+            self.scaled(term, unit, wanted, owner, first) if told else term
+            for (term, unit), told in zip(found, tells, strict=True)
+        ]
+        for number in numbers if self.converts else ():
+            _check_bare(number, [unit for _, unit in named], wanted)
         return tuple(written), wanted
+
+    def leading(self, named: list[tuple[Expr, Unit]], numbers: list[Expr]) -> tuple[Expr, Unit]:
+        """The term that sets the unit of a sum, and that unit."""
+        # A term that may have been converted by hand doesn't tell it.
+        ranked = named if self.converts else sorted(named, key=lambda each: has_large_factor(each[0]))
+        first, unit = ranked[0] if named else (ZERO, _PLAIN)
+        if unit.dimension:
+            return first, unit
+        if any(other != unit for _, other in named):
+            return next((each for each in named if each[1].equals(_PLAIN)), (ZERO, _PLAIN))
+        is_large = all(math.prod(coefficients(number)) > 1 for number in numbers)
+        if not numbers or unit.equals(DEGREE) or (unit == PER_CENT and is_large):
+            return first, unit
+        return numbers[0], _PLAIN
+
+    def tells_unit(self, term: Expr) -> bool:
+        return any(self.converts or name in self.units for name in leaves(term))
+
+    def unlabelled(self, term: Expr) -> list[Leaf]:
+        """Its names that have no unit, also those within named formulas."""
+        found = leaves(substitute(term, self.formulas))
+        return [name for name in found if name not in self.units]
 
     def scaled(self, term: Expr, unit: Unit, wanted: Unit, owner: str, beside: Expr = ZERO) -> Expr:
         """The term in the unit of `owner`, which may be a term `beside` it."""
-        ratio = unit / wanted
+        ratio, bare = unit / wanted, self.unlabelled(term / beside)
         clash = f"{_shown(term)} is {_described(unit)}, but {owner} is {_described(wanted)}"
         if ratio.dimension:
-            if not self.converts and self.holds_span(term, ratio):
+            if not self.converts and (bare or self.holds_span(term, ratio)):
                 return term
-            bare = [str(name) for name in leaves(term) if name not in self.units]
             advice = (
-                f"No unit is given for {', '.join(bare)}." if bare else "Check the formula and the units."
+                f"No unit is given for {', '.join(map(str, bare))}."
+                if bare
+                else "Check the formula and the units."
             )
             raise InputError(
                 f"The dimensions don't agree: {clash}. {advice} "
                 'A coefficient with a dimension can be a constant, such as "18 ft^2".'
             )
+        names = {name for name, _ in ratio.powers}
+        if "rad" in names and names & {"Hz", "rpm"} and not holds_pi(term / beside):
+            raise InputError(f"A turn is 2π rad: {clash}. Give both in one unit, or write in the 2*pi.")
         size = ratio.scale
         if size == 1:
             return term
         factor = read_value(size, "A conversion factor") if isinstance(size, Fraction) else from_sympy(size)
-        by_hand = holds_factor(term / beside, size)
+        by_hand = holds_factor(substitute(term / beside, {x: self.values.get(x, x) for x in bare}), size)
+        by_hand = by_hand or (PI in walk(factor) and holds_pi(term))
         if not self.converts:
             if by_hand:
                 return term
             raise InputError(
                 f"The units differ in scale: {clash}, so a factor of {write_formula(factor)} is missing. "
-                "Units are only labels until that of g is stated: give the problem a unit= to convert them."
+                "Write it in, or state the unit of g with unit= (--unit for the command) to convert it."
             )
-        if by_hand:
+        if by_hand and leaves(term):
             self.warnings.append(
                 f"{_shown(term)} seems to hold a conversion factor already, and is converted again because "
                 "the unit of g is stated. Take out the factor, or the problem's unit."
@@ -235,14 +273,46 @@ class _Converter:
         return _times(factor, term)
 
     def holds_span(self, term: Expr, ratio: Unit) -> bool:
-        """Whether a length seems to have been put in as a number, as L²/8 = 18 is in M − 18w."""
-        lengths = [name for name in leaves(term) if self.units[name].dimension.keys() == {"length"}]
-        large = any(number > _LARGEST_LOAD_FACTOR for number in coefficients(term))
-        return (
-            large
-            and not lengths
-            and all(Unit((each,)).dimension.keys() == {"length"} for each in ratio.powers)
+        """Whether a length seems to have been put in as a number, as L²/8 = 18 is in M − 18w.
+
+        That must be all that is missing: k·in against k/ft also needs a 12, which the number may lack.
+        """
+        if ratio.dimension.keys() != {"length"} or any(_is_length(self.units[x]) for x in leaves(term)):
+            return False
+        lengths = filter(_is_length, (Unit(((name, Fraction(1)),)) for name, _ in ratio.powers))
+        fits = any(ratio.equals(length ** ratio.dimension["length"]) for length in lengths)
+        return fits and any(number > _LARGEST_LOAD_FACTOR for number in coefficients(term))
+
+
+def _check_bare(number: Expr, units: list[Unit], wanted: Unit) -> None:
+    """A bare number takes the unit of the rest, if there is only one that it could have."""
+    involved = (*units, wanted)
+    if PER_CENT in involved:  # 2% is 0.02 by now, so only the 1 in 1 − p is beyond doubt
+        is_clear, shown = wanted.equals(_PLAIN) and number in (ONE, -ONE), "2 [%]"
+        cause = "beside a percentage it may be one too"
+    else:
+        is_angle = any(unit.equals(DEGREE) for unit in involved)
+        is_alike = all(unit.equals(wanted) for unit in units) and len(_temperature_scales(involved)) < 2
+        is_clear = is_alike or not (wanted.dimension or is_angle)
+        shown = f"{_shown(number)} [{DEGREE if is_angle else wanted}]"
+        cause = "the terms beside it have different ones"
+    if not is_clear:
+        raise InputError(
+            f"The number {_shown(number)} has no unit, and {cause}. "
+            f'Make it a constant with its unit, such as "{shown}".'
         )
+
+
+def _temperature_scales(units: Iterable[Unit]) -> list[str]:
+    return sorted({str(unit) for unit in units} & set(TEMPERATURES))
+
+
+def _is_length(unit: Unit) -> bool:
+    return unit.dimension.keys() == {"length"}
+
+
+def _units_of(labels: Mapping[Leaf, str]) -> dict[Leaf, Unit]:
+    return {name: _unit_of(name, label) for name, label in labels.items() if label}
 
 
 def _unit_of(name: Leaf, label: str) -> Unit:

@@ -49,6 +49,14 @@ _NAMES = {
     **{function.exact: name for name, function in FUNCTIONS.items() if isinstance(function.exact, type)},
     **{_OPERATIONS[name]: name for name in ("<", "<=", ">", ">=", "and", "or", "not")},
 }
+_RECIPROCALS = {
+    sp.cot: "tan",
+    sp.sec: "cos",
+    sp.csc: "sin",
+    sp.coth: "tanh",
+    sp.sech: "cosh",
+    sp.csch: "sinh",
+}
 _CONSTANTS = {
     **{function.exact(): Op(name) for name, function in FUNCTIONS.items() if function.arity == 0},
     sp.E: call("exp", 1),
@@ -115,7 +123,13 @@ class _Writer:
         if isinstance(expr, sp.Piecewise):
             return Op("piecewise", tuple(self.write(part) for pair in expr.args for part in pair.args))
         if isinstance(expr, sp.Heaviside):
-            return self.write(expr.rewrite(sp.sign))
+            return self.write(
+                (1 + sp.sign(expr.args[0])) / 2 if expr.args[1] == sp.S.Half else expr.rewrite(sp.Piecewise)
+            )
+        if expr.func in _RECIPROCALS:  # sympy turns tan(π/4 − x) into a cotangent of its own accord
+            return 1 / call(_RECIPROCALS[expr.func], self.write(expr.args[0]))
+        if isinstance(expr, sp.asinh | sp.acosh | sp.atanh):
+            return self.write(expr.rewrite(sp.log))
         if isinstance(expr, sp.Derivative):
             written = self.write(expr.expr)
             for variable in expr.variables:
@@ -172,5 +186,7 @@ def _unusable(expr: sp.Basic) -> str:
         return "The formula holds sympy's imaginary unit. For a variable called I, use Symbol('I')."
     if expr.is_Atom:
         return f"The formula holds {expr}, which is not a finite real number."
-    known = ", ".join(name for name, function in FUNCTIONS.items() if function.arity != 0)
+    known = ", ".join(
+        name for name, function in FUNCTIONS.items() if function.arity != 0 and not function.internal
+    )
     return f"The function {expr.func.__name__} can't be used in a formula. Write it with these: {known}."

@@ -7,7 +7,9 @@ from fractions import Fraction
 import sympy as sp
 
 from symrel.model.exact import to_sympy
-from symrel.model.expression import PI, Expr, Number, Op, leaves, walk
+from symrel.model.expression import Expr, Number, Op, leaves
+
+_PI = Fraction(math.pi)
 
 
 def coefficients(term: Expr) -> Iterator[Fraction]:
@@ -15,6 +17,8 @@ def coefficients(term: Expr) -> Iterator[Fraction]:
     match term:
         case Number(Fraction() as value) if value:
             yield abs(value)
+        case Op("pi"):
+            yield _PI
         case Op("power", (Number(Fraction() as base), exponent)) if base == 10 and not leaves(exponent):
             if (power := to_sympy(exponent)).is_Integer:
                 yield base ** int(power)
@@ -37,12 +41,25 @@ def has_large_factor(term: Expr) -> bool:
     return any(max(number, 1 / number) >= 10 for number in coefficients(term))
 
 
+def holds_pi(term: Expr) -> bool:
+    return any(_near(max(number, 1 / number), _PI) for number in coefficients(term))
+
+
+def makes_radians(term: Expr) -> bool:
+    """Whether it is multiplied by π/180, or by 0.01745."""
+    numbers = list(coefficients(term))
+    if Fraction(1, 180) in numbers:
+        return any(_near(number, _PI) for number in numbers)
+    return any(_near(number, _PI / 180) for number in numbers)
+
+
 def holds_factor(term: Expr, size: Fraction | sp.Expr) -> bool:
     if not isinstance(size, Fraction):
-        return PI in walk(term)
+        size = Fraction(str(size.evalf(8)))
     numbers = list(coefficients(term))
     tens = list(filter(may_convert, numbers))
-    return any(
-        abs(number / size - 1) < Fraction(1, 200)
-        for number in (*numbers, math.prod(numbers), math.prod(tens))
-    )
+    return any(_near(number, size) for number in (*numbers, math.prod(numbers), math.prod(tens)))
+
+
+def _near(number: Fraction | int, size: Fraction) -> bool:
+    return abs(number / size - 1) < Fraction(1, 200)

@@ -17,6 +17,7 @@ from symrel.model.formula import FormulaError, read_formula
 from symrel.model.formula.numerals import DECIMAL, numeral
 from symrel.model.formula.size import check_size
 from symrel.model.limits import LARGEST_POWER_OF_TEN, MOST_DIGITS, MOST_FIGURES
+from symrel.model.units import is_field_unit
 
 _MOST_BITS = (LARGEST_POWER_OF_TEN + MOST_FIGURES) / math.log10(2)
 
@@ -46,8 +47,26 @@ def read_value(value: Any, what: str) -> Expr:
         return numeral(text) if isinstance(value, Decimal) else Number(numeral(text).value)
     except InputError as error:
         if isinstance(error, FormulaError) and error.unknown:
-            raise InputError(f"{what} is {reprlib.repr(value)}, which is not a finite number.") from None
+            hint = " A unit goes in unit=." * is_field_unit(error.unknown)
+            raise InputError(
+                f"{what} is {reprlib.repr(value)}, which is not a finite number.{hint}"
+            ) from None
         raise InputError(f"{what} can't be used. {error}") from None
+
+
+def mark_of(value: Any) -> str:
+    """The % or ° that ends a typed number, which is then read as a fraction or in radians."""
+    last = value.strip()[-1:].replace("º", "°") if isinstance(value, str) else ""
+    return last if last in ("%", "°") else ""
+
+
+def check_not_converted(value: Any, unit: str, what: str) -> None:
+    mark = mark_of(value)
+    if mark and unit.strip() in (mark, *{"%": ("percent",), "°": ("º", "deg", "degree", "degrees")}[mark]):
+        raise InputError(
+            f"{what} is {value.strip()}, and its unit is {unit.strip()} too, which would count twice. "
+            f"Leave out the {mark}, or the unit."
+        )
 
 
 def written_from_sympy(expr: sp.Basic, order: Any = ()) -> Expr:

@@ -11,10 +11,12 @@ import sympy as sp
 
 from symrel.errors import InputError
 from symrel.model.by_name import ByName
+from symrel.model.caveats import caveats_of
 from symrel.model.constants import check_sizes, in_order, read_constants, split, written_out
 from symrel.model.correlation import Pairs, pair_definitions, read_pairs
 from symrel.model.declarations import (
     by_name,
+    check_assumptions,
     check_declarations,
     check_keywords,
     merged_names,
@@ -125,10 +127,19 @@ class Problem(Presented):
         """The exact value of each constant, and of each variable that has no spread."""
         return ByName({str(name): value for name, value in exact_values_of(self._fixed).items()})
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Caveats on the data, which every solution repeats."""
-        return (*self._caveats, *self._inspection[1])
+        given = (value for each in self._declared.values() for value in each.given.values())
+        formulas = (
+            self.written,
+            *self._pairs.values(),
+            *given,
+            *(c.formula for c in self._constants.values()),
+        )
+        used = {name for each in formulas for name in leaves(each)}
+        idle = [str(name) for name in self._constants if name not in used]
+        return (*caveats_of(self, self._labels(), idle), *self._caveats, *self._inspection[1])
 
     @property
     def unit_of_g(self) -> str:
@@ -271,15 +282,10 @@ class Problem(Presented):
         fixed, formulas = split(constants, random)
         if formulas:
             g = substitute(g, written_out(formulas))
-        used = set(leaves(g))
-        if used.isdisjoint(random):
+        if random.keys().isdisjoint(leaves(g)):
             cause = " A variable whose standard deviation is 0 is a constant." * bool(certain)
             raise InputError(f"g holds no random variable, so nothing in it is uncertain.{cause}")
-        if unused := [str(x) for x in random if x not in used]:
-            subject = (
-                f"{unused[0]} is" if len(unused) == 1 else f"{', '.join(unused[:-1])} and {unused[-1]} are"
-            )
-            caveats.insert(0, f"{subject} declared but not used in g.")
+        check_assumptions(random, fixed)
         self._set(
             limit_state=g,
             formulas=tuple(formulas),

@@ -38,9 +38,9 @@ _FORCES = {"N": _ONE, "kN KN kn": _ONE * 1000, "MN": _ONE * 10**6, "kgf": _GRAVI
 _FORCES |= {"lb lbs lbf": _POUND, "k kip kips": _KIP}
 _STRESSES = {"Pa": _ONE, "kPa KPa kpa": _ONE * 1000, "MPa Mpa mpa": _ONE * 10**6, "GPa Gpa gpa": _ONE * 10**9}
 _STRESSES |= {
-    "psi": _POUND / _INCH**2,
-    "ksi": _KIP / _INCH**2,
-    "psf": _POUND / _FOOT**2,
+    "psi PSI": _POUND / _INCH**2,
+    "ksi KSI": _KIP / _INCH**2,
+    "psf PSF": _POUND / _FOOT**2,
     "ksf": _KIP / _FOOT**2,
 }
 _TIMES = {"s sec": _ONE, "min": _ONE * 60, "hr hour hours": _ONE * 3600, "day days": _ONE * 86400}
@@ -54,7 +54,7 @@ _FIELD = {
     **_family({"mass": 1, "length": -2, "time": -2}, {"pcf": _POUND / _FOOT**3, "kcf": _KIP / _FOOT**3}),
     **_family({"mass": 1}, {"kg": _ONE, "tonne tonnes": _ONE * 1000}),
     **_family({"time": 1}, _TIMES),
-    **_family({"time": -1}, {"Hz": _ONE}),
+    **_family({"time": -1}, {"Hz": _ONE, "rpm": _ONE / 60}),
     **_family({"length": 1, "time": -1}, {"mph": 5280 * _FOOT / 3600}),
     **_family({"temperature": 1}, {"K degC": _ONE, "degF": _ONE * 5 / 9}),
     **_family({}, {"rad cycle cycles": _ONE, "percent": _ONE / 100, "deg degree degrees": sp.pi / 180}),
@@ -62,7 +62,7 @@ _FIELD = {
 _MOMENT = re.compile(r"(N|[kKM]N|kips?|lbf?|k(?=ft|in))(mm|cm|m|in|ft)")
 _NUMBER = r"-?\d+(?:\.\d+)?"
 _PIECE = re.compile(
-    rf"""\s*(?:(?P<name>[A-Za-z_]+)(?P<glued>-?\d(?![\w.]))?
+    rf"""\s*(?:(?P<name>[A-Za-z_]+|10(?=\^))(?P<glued>-?\d(?![\w.]))?
     |(?:\^|\*\*)\s*(?P<power>[({{]{_NUMBER}(?:/[1-9])?[)}}]|{_NUMBER})
     |(?P<sign>[/()]|[-*.]|1(?![\d.])))\s*""",
     re.VERBOSE,
@@ -115,6 +115,11 @@ class Unit:
         ratio = self / other
         return not ratio.dimension and ratio.scale == 1
 
+    def in_radians(self) -> Unit:
+        """With one factor in degrees taken out, if it has one."""
+        angles = (Unit(((name, _ONE),)) for name, power in self.powers if power >= 1)
+        return self / next((angle for angle in angles if angle.equals(DEGREE)), Unit())
+
     def __str__(self) -> str:
         forces_first = sorted(self.powers, key=lambda each: "mass" not in _atom(each[0]).dimension)
 
@@ -126,6 +131,9 @@ class Unit:
 
         above, below = "*".join(side(1)) or "1", side(-1)
         return above + ("" if not below else f"/{below[0]}" if len(below) == 1 else f"/({'*'.join(below)})")
+
+
+DEGREE, PER_CENT = Unit((("deg", _ONE),)), Unit((("percent", _ONE),))
 
 
 def read_unit(text: str) -> Unit:
@@ -154,7 +162,8 @@ def _parsed(text: str) -> Unit | None:
     text = unicodedata.normalize("NFKC", re.sub("[⁻⁰¹²³⁴-⁹]+", r"^\g<0>", text.replace("º", "°"))).strip()
     for typed, plain in _SPELLINGS.items():
         text = text.replace(typed, plain)
-    text = text.removeprefix("[").removesuffix("]")
+    text = re.sub(r"√([A-Za-z]+)", r" \1^0.5", text.removeprefix("[").removesuffix("]"))
+    text = re.sub(r"\bsq\.? ?(in|ft|m|mm)\b", r"\1^2", text.replace("x10^", "10^"))
     # In kN/m·s the second unit may be above the line or below it.
     groups: list[list[tuple[int, Unit]]] = [[]]
     signs, position = [1], 0
@@ -204,6 +213,8 @@ def _collected(powers: Iterable[tuple[str, Any]]) -> Powers:
 def _atom(name: str) -> _Atom:
     if name in _FIELD:
         return _FIELD[name]
+    if name == "10":  # section tables give 10⁶ mm⁴
+        return _Atom(Fraction(10), {})
     if name.lower() in ("t", "ton", "tons"):
         raise InputError(
             f"The unit '{name}' is ambiguous. Write tonne for the mass, or tf or kip for a force."

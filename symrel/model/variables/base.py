@@ -6,11 +6,11 @@ import sympy as sp
 
 from symrel.model.expression import INFINITY, ZERO, Expr, Name
 from symrel.model.variables import values
-from symrel.model.variables.data import Data
+from symrel.model.variables.keywords import Checked
 from symrel.model.variables.rules import Symbols
 
 
-class Variable(Data):
+class Variable(Checked):
     """A random variable. Its formulas are written for the variable called `x`, in its definitions' names."""
 
     def density_formula(self, x: Name, at: Expr) -> Expr:

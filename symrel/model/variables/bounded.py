@@ -4,10 +4,9 @@ from typing import Any, Self
 
 from symrel.model.expression import Expr, Name, Op, call, sqrt
 from symrel.model.variables.base import Variable
+from symrel.model.variables.data import OWN
 from symrel.model.variables.normal import Normal
 from symrel.model.variables.rules import Rule, Symbols
-
-_OWN = Symbols(Name("X"))
 
 
 class _Bounded(Variable):
@@ -84,7 +83,7 @@ class Triangular(_Bounded):
 
     def _check_limits(self) -> None:
         super()._check_limits()
-        if -1 in (self._sign(_OWN.mode - _OWN.lower), self._sign(_OWN.upper - _OWN.mode)):
+        if -1 in (self._sign(OWN.mode - OWN.lower), self._sign(OWN.upper - OWN.mode)):
             self._refuse(f"needs its mode between its bounds, but has {self._listed(self.given)}.")
 
     def replace(self, **changes: Any) -> Self:
@@ -92,10 +91,10 @@ class Triangular(_Bounded):
         moments = {key: changes.pop(key) for key in ("mean", "std", "variance", "cov") if key in changes}
         if self.is_constant or not moments:
             return super().replace(**moments, **changes)
-        mean, std = self._in_data(_OWN.mean), self._in_data(_OWN.std)
+        mean, std = self._in_data(OWN.mean), self._in_data(OWN.std)
         new = Normal(mean=mean, std=std).replace(**moments)
         corners = {
-            key: new.mean + (self._exact[_OWN[key]] - self.mean) * new.std / self.std for key in self._uses
+            key: new.mean + (self._exact[OWN[key]] - self.mean) * new.std / self.std for key in self._uses
         }
         rest = {"nominal": self.nominal, "unit": self.unit, "description": self.description}
         return type(self)(
@@ -108,7 +107,7 @@ class Triangular(_Bounded):
     @property
     def _only_side(self) -> int | None:
         """0 if the density only rises, 1 if it only falls."""
-        gaps = self._sign(_OWN.upper - _OWN.mode), self._sign(_OWN.mode - _OWN.lower)
+        gaps = self._sign(OWN.upper - OWN.mode), self._sign(OWN.mode - OWN.lower)
         return gaps.index(0) if 0 in gaps else None
 
     def _by_side(self, rising: Expr, falling: Expr, is_rising: Expr) -> Expr:

@@ -138,6 +138,10 @@ class Weibull(_PowerLaw):
 
     family = "weibull"
 
+    def _limits(self, s: Symbols) -> list[tuple[Expr, str]]:
+        least = [(s.shape - Fraction(1, 1000), "needs a shape above 0.001")]  # its mean is Γ(1 + 1/k)
+        return (least if "shape" in self.given else []) + super()._limits(s)
+
     def density_formula(self, x: Name, at: Expr) -> Expr:
         s = Symbols(x)
         power = (self._excess(s, at) / s.scale) ** (s.shape - 1)

@@ -84,7 +84,7 @@ def at_point(
     lower, upper = variable.support(_X)
     inner = formula(_X, point)
     if _is_symbolic(point, definitions):
-        exact = _exact_values(definitions, digits)
+        exact = exact_values(definitions, digits)
         at, first, last = to_sympy(point), to_sympy(lower, exact), to_sympy(upper, exact)
         pieces = [(below, at < first if is_density else at <= first)] if lower != -INFINITY else []
         pieces += [(above, at > last)] if upper != INFINITY else []
@@ -101,7 +101,7 @@ def at_point(
         step = sp.Dummy(positive=True)  # on a bound the density is its limit from inside
         near = to_sympy(
             formula(_X, _Z),
-            {**_exact_values(definitions, digits), _Z: to_sympy(point) + (end - start) * step},
+            {**exact_values(definitions, digits), _Z: to_sympy(point) + (end - start) * step},
         )
         return sp.limit(near, step, 0)
 
@@ -115,10 +115,10 @@ def quantile(variable: Variable, p: Any, digits: int) -> sp.Expr:
     if variable.is_constant:
         return variable.mean
     if 0 in signs:
-        return to_sympy(variable.support(_X)[signs.index(0)], _exact_values(definitions, digits))
+        return to_sympy(variable.support(_X)[signs.index(0)], exact_values(definitions, digits))
     formula = quantile_formula(variable, _X, level)
     if _is_symbolic(level, definitions):
-        return to_sympy(formula, _exact_values(definitions, digits))
+        return to_sympy(formula, exact_values(definitions, digits))
     return _number(formula, definitions, digits)
 
 
@@ -130,7 +130,7 @@ def _is_symbolic(point: Expr, definitions: list[Definition]) -> bool:
     return bool(leaves(point)) or any(leaves(each.formula) for each in definitions if each.given)
 
 
-def _exact_values(definitions: list[Definition], digits: int) -> dict[Leaf, sp.Expr]:
+def exact_values(definitions: list[Definition], digits: int) -> dict[Leaf, sp.Expr]:
     """Exact, but for a shape that is the root of an equation."""
     written: dict[Leaf, Expr] = {}
     exact: dict[Leaf, sp.Expr] = {}

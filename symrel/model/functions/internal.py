@@ -1,115 +1,16 @@
-"""The functions that a formula may hold, each declared once for every kind of arithmetic."""
+"""The functions that the distributions are written in, so that both tails keep their digits."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import reduce
-from importlib import import_module
-from statistics import NormalDist
 from typing import Any
 
 import mpmath as mp
 import sympy as sp
 
-from symrel.model import normal, special, special_symbolic
-from symrel.model.expression import ONE, PI, ZERO, Expr, Op, call, sqrt
+from symrel.model import special, special_symbolic
+from symrel.model.expression import PI, Expr, call, sqrt
+from symrel.model.functions.function import Function, deferred
 from symrel.model.special_symbolic import Phi_inv, ln_Phi
-
-
-@dataclass(frozen=True)
-class Function:
-    arity: int | None  # None for any number of arguments
-    exact: Callable[..., Any]  # on sympy expressions
-    precise: Callable[..., Any]  # on mpmath numbers
-    double: Callable[..., Any]  # on Python floats
-    array: Callable[..., Any]  # on numpy arrays
-    slope: Callable[..., Expr] | None = None  # derivative by the last argument, as a formula of them all
-    meaning: Callable[..., Expr] | None = None  # how to show a function that is only there for accuracy
-    internal: bool = False  # serves the distributions, and is no word of a typed formula
-
-
-def deferred(module: str, name: str) -> Callable[..., Any]:
-    """A library function whose module is imported on first use, which keeps `import symrel` quick."""
-    return lambda *args: getattr(import_module(module), name)(*args)
-
-
-def _common(name: str, slope: Callable[..., Expr], array: str = "", module: str = "numpy") -> Function:
-    """A function that sympy, mpmath and math all know by one name."""
-    vector = deferred(module, array or name)
-    return Function(1, getattr(sp, name), getattr(mp, name), getattr(math, name), vector, slope)
-
-
-def _constant(exact: sp.Expr, precise: Any, double: float) -> Function:
-    return Function(0, lambda: exact, lambda: +precise, lambda: double, lambda: double)
-
-
-def _extreme(exact: Any, plain: Any, pairwise: str) -> Function:
-    def scalar(*args: Any) -> Any:
-        return plain(args)
-
-    return Function(None, exact, scalar, scalar, lambda *args: reduce(deferred("numpy", pairwise), args))
-
-
-_exp = deferred("numpy", "exp")
-_ROOT_2, _ROOT_2PI = math.sqrt(2), math.sqrt(2 * math.pi)
-
-FUNCTIONS: dict[str, Function] = {
-    "pi": _constant(sp.pi, mp.pi, math.pi),
-    "infinity": _constant(sp.oo, mp.inf, math.inf),
-    "euler_gamma": _constant(sp.EulerGamma, mp.euler, 0.5772156649015329),
-    "sqrt": _common("sqrt", lambda x: 1 / (2 * sqrt(x))),
-    "exp": _common("exp", lambda x: call("exp", x)),
-    "ln": _common("log", lambda x: 1 / x),
-    "log10": Function(
-        1,
-        lambda x: sp.log(x, 10),
-        mp.log10,
-        math.log10,
-        deferred("numpy", "log10"),
-        lambda x: 1 / (x * call("ln", 10)),
-    ),
-    "sin": _common("sin", lambda x: call("cos", x)),
-    "cos": _common("cos", lambda x: -call("sin", x)),
-    "tan": _common("tan", lambda x: 1 + call("tan", x) ** 2),
-    "asin": _common("asin", lambda x: 1 / sqrt(1 - x**2), "arcsin"),
-    "acos": _common("acos", lambda x: -ONE / sqrt(1 - x**2), "arccos"),
-    "atan": _common("atan", lambda x: 1 / (1 + x**2), "arctan"),
-    "sinh": _common("sinh", lambda x: call("cosh", x)),
-    "cosh": _common("cosh", lambda x: call("sinh", x)),
-    "tanh": _common("tanh", lambda x: 1 / call("cosh", x) ** 2),
-    "erf": _common("erf", lambda x: 2 * call("exp", -(x**2)) / sqrt(PI), module="scipy.special"),
-    "erfc": _common("erfc", lambda x: -2 * call("exp", -(x**2)) / sqrt(PI), module="scipy.special"),
-    "abs": Function(1, sp.Abs, abs, abs, abs, lambda x: call("sign", x)),
-    "sign": Function(
-        1, sp.sign, mp.sign, lambda x: float((x > 0) - (x < 0)), deferred("numpy", "sign"), lambda x: ZERO
-    ),
-    "min": _extreme(sp.Min, min, "minimum"),
-    "max": _extreme(sp.Max, max, "maximum"),
-    "Phi": Function(
-        1,
-        lambda z: sp.erfc(-z / sp.sqrt(2)) / 2,
-        normal.cdf,
-        lambda z: math.erfc(-z / _ROOT_2) / 2,
-        deferred("scipy.special", "ndtr"),
-        lambda z: call("phi", z),
-    ),
-    "phi": Function(
-        1,
-        lambda z: sp.exp(-(z**2) / 2) / sp.sqrt(2 * sp.pi),
-        mp.npdf,
-        lambda z: math.exp(-z * z / 2) / _ROOT_2PI,
-        lambda z: _exp(-z * z / 2) / _ROOT_2PI,
-        lambda z: -z * call("phi", z),
-    ),
-    "Phi_inv": Function(
-        1,
-        Phi_inv,
-        normal.quantile,
-        NormalDist().inv_cdf,
-        deferred("scipy.special", "ndtri"),
-        lambda p: 1 / call("phi", call("Phi_inv", p)),
-    ),
-}
 
 
 def _special(
@@ -142,7 +43,7 @@ def _arrays(name: str) -> Callable[..., Any]:
 def _ln_normal_cdf(z: float) -> float:
     if z < -37:
         return float(_scipy("log_ndtr")(z))
-    tail = math.erfc(abs(z) / _ROOT_2) / 2
+    tail = math.erfc(abs(z) / math.sqrt(2)) / 2
     return math.log1p(-tail) if z > 0 else math.log(tail)
 
 
@@ -184,7 +85,7 @@ def _extreme_value_cov(name: str, sign: int) -> Function:
     )
 
 
-FUNCTIONS |= {
+INTERNAL: dict[str, Function] = {
     "ln1p": _special(
         1,
         lambda x: sp.log(1 + x),
@@ -336,12 +237,3 @@ FUNCTIONS |= {
         meaning=lambda q, r, x: call("Phi_inv", call("beta_cdf", q, r, x)),
     ),
 }
-
-
-def spelled_out(expr: Expr) -> Expr:
-    """The formula as a person writes it: each function that has a `meaning` is replaced by that."""
-    if not isinstance(expr, Op):
-        return expr
-    args = tuple(map(spelled_out, expr.args))
-    meaning = FUNCTIONS[expr.name].meaning if expr.name in FUNCTIONS else None
-    return meaning(*args) if meaning else Op(expr.name, args)

@@ -1,0 +1,63 @@
+"""What a problem may hold, but what is more likely a slip. Clashes of units are in `dimensions`."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING
+
+import mpmath as mp
+
+from symrel.errors import UndefinedError
+from symrel.model.evaluation import evaluate
+from symrel.model.expression import PI, Expr, Leaf, Number, Op, leaves, parts, quantity, walk
+from symrel.model.formula import spelling_of, write_formula
+
+if TYPE_CHECKING:
+    from symrel.model.problem import Problem
+
+LARGEST_PLAIN_COV = 3  # above it, a per cent sign has more likely been left out
+_CORRELATION = re.compile("rho|correl|corr$|covar", re.IGNORECASE)
+
+
+def caveats_of(problem: Problem, labels: Mapping[Leaf, str], idle: list[str]) -> Iterator[str]:
+    """`labels` holds each name's unit, and `idle` the constants that nothing uses."""
+    used = set(leaves(problem.limit_state))
+    if unused := [str(x) for x in problem.names if x not in used]:
+        subject = f"{', '.join(unused[:-1])} and {unused[-1]} are" if unused[1:] else f"{unused[0]} is"
+        yield f"{subject} declared but not used in g."
+    for name in idle:
+        if _CORRELATION.match(spelling_of(name)):
+            yield f"The constant {name} is not used. If it is a correlation, give it under correlation."
+    for name, variable in problem.variables.items():
+        cov = variable.given.get("cov")
+        if isinstance(cov, Number) and cov.value > LARGEST_PLAIN_COV:
+            typed = write_formula(cov)
+            yield f"The standard deviation of {name} is {typed} times its mean. For per cent, write {typed}%."
+    calls = [part for part in walk(problem.limit_state) if isinstance(part, Op)]
+    if any(each.name == "phi" for each in calls):
+        yield "φ(...) is read as the standard normal density. If φ is a factor, declare it as a constant."
+    for each in dict.fromkeys(each for each in calls if each.name in ("sin", "cos", "tan")):
+        if not problem.parameters and _is_in_degrees(each.args[0], problem, labels):
+            yield (
+                f"The angle in {write_formula(each)} is read in radians, but looks like degrees. If so, "
+                f"write {each.name}(radians(...))."
+            )
+
+
+def _is_in_degrees(angle: Expr, problem: Problem, labels: Mapping[Leaf, str]) -> bool:
+    """A term is more than a full turn at the means. A product such as ωt may well be."""
+    if any(labels.get(name, "") not in ("", "rad") for name in leaves(angle)):
+        return False
+    with mp.workdps(15):
+        values = problem.numbers()
+        values |= {x: values[quantity("mu", x)] for x in problem.names}
+        terms = (
+            term
+            for term in parts("sum", angle)
+            if len(leaves(term)) < 2 and PI not in walk(term) and not any(map(labels.get, leaves(term)))
+        )
+        try:
+            return any(abs(evaluate(term, values)) > 2 * mp.pi for term in terms)
+        except UndefinedError:
+            return False
