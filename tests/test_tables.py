@@ -238,3 +238,30 @@ def test_a_damaged_table_is_read_or_refused(load):
         except InputError:
             outcomes.add(InputError)
     assert outcomes == {Problem, InputError}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("name,mean,std,R,Q\nR,200,20,1,0.5\nQ,100,10,0.5,1", "D2 seems to start a correlation"),
+        ("name;mean;std;;;\nR;200;20;;1;\nQ;100;10;;-0,5;1", "E2 seems to start a correlation"),
+        ("name,mean,std\nR,200,20\nQ,100,10\nρ = 0.5", "A4 seems to give a correlation"),
+        (
+            "name,mean,std\nR,200,20\nQ,100,10\n\nCorrelation matrix\nR,1,0.5",
+            "A5 seems to give a correlation",
+        ),
+        ("name,dist,mean,std,threshold\nR,LN,200,20,50\nQ,N,100,10,", "'threshold'"),
+        ("name,value,bias,cov\nR,200,1.1,0.1\nQ,100,1.05,0.12", "'nominal' or 'mean'"),
+        ("name,mean,cov (%)\nR,200,0.1\nQ,100,0.12", "C2: 0.1 is ambiguous"),
+        ("name,mean,cov\nR,200,2\nQ,100,12%", "C2: 2 is ambiguous"),
+        ("name,mean,nominal,bias,std\nR,200,,,20\nQ,100,100,1.2,0", "bias=1.2"),
+    ],
+)
+def test_what_would_change_the_answer_is_not_passed_over(load, text, cause):
+    with pytest.raises(InputError, match=cause):
+        load(text, g="R - Q")
+
+
+def test_what_only_resembles_it_is_read(load):
+    text = "No,name,mean,cov (%),page\n1,R,200,0.5,1\n2,rho,100,12,1\n# ρ = 0.5 is given in the script"
+    assert [each.std for each in load(text, g="R - rho").variables.values()] == [1, 12]

@@ -11,6 +11,7 @@ from symrel.model.formula.numerals import percentage
 from symrel.model.numbers import read_value
 from symrel.model.units import is_field_unit
 
+NUMERIC = re.compile(r"[-+−]?[.,]?[0-9]")  # how a number starts
 _BLANKS = ("", "-", "--", "–", "—", "−", "n/a", "na", "n.a.", "none", "null")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _NUMBER = re.compile(

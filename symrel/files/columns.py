@@ -16,7 +16,9 @@ _NOTE = re.compile(r"(.*?)\s*(?:[(\[]\s*(?:in )?([^()\[\]]*)[)\]]|(?:in )?(%))")
 _HEADER_WITHIN = 100  # rows that aren't empty
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source", "reference", "ref", "no")
 # A column of these would change the answer, so it can't be passed over as a remark.
-_WEIGHTY = re.compile("correl|covar|^rho|skew|kurtos|trunc|fractile|quantile|percentile|bound|shift")
+_WEIGHTY = re.compile(
+    "correl|covar|^rho|skew|kurtos|trunc|fractile|quantile|percentile|median|bound|shift|offset|threshold|^x0$"
+)
 # Headers that give way to a more telling one, and what they are then.
 _WEAK = {
     **dict.fromkeys(
@@ -82,6 +84,12 @@ def read_header(headers: list[str], row: int, numeric: Container[int]) -> dict[s
     for where, place in unknown.items():
         if hint := _why_not_a_remark(headers[place], place in numeric, columns):
             raise InputError(f"{where} is not known.{hint} If it only holds remarks, call it 'notes'.")
+    mean = columns.get("mean")
+    if mean and stems[mean.place] == "value" and "bias" in columns and "nominal" not in columns:
+        raise InputError(
+            f"The column '{mean.header}' (cell {cell_name(row, mean.place)}) is ambiguous beside a bias "
+            "factor. Call it 'nominal' or 'mean'."
+        )
     first = min(column.place for column in columns.values())
     if "name" not in columns:
         if not first:
@@ -108,7 +116,7 @@ def _why_not_a_remark(header: str, is_numeric: bool, columns: Container[str]) ->
     if not words or words[0] in _REMARKS:
         return ""
     if any(_WEIGHTY.search(word) for word in words):
-        return " A table holds only each variable's own data; give correlation= or use a problem file."
+        return " A table holds each variable's moments or parameters; give correlation= apart from it."
     for field in (nearest_field(header), *(field_named(word) for word in words if len(word) > 1)):
         if field and (field not in columns if field in TEXTS else is_numeric):
             return f" Did you mean '{field}'?"

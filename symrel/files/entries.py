@@ -24,6 +24,8 @@ def _fixed_value(data: dict[str, Any]) -> Any:
     for key in data.keys() - {"mean", "nominal", "bias", "unit", "description"}:
         if key not in SPREADS or read_value(data[key], f"The {key}") != ZERO:
             raise InputError(f"A deterministic quantity has no {key}. Take it out, or name a distribution.")
+    if data.keys() >= {"mean", "nominal", "bias"}:  # refuses them if they disagree
+        FAMILIES["moments"](mean=data["mean"], nominal=data["nominal"], bias=data["bias"], std=0)
     if "mean" in data:
         return data["mean"]
     if "nominal" not in data:

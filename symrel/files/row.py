@@ -9,12 +9,12 @@ from symrel.files.cells import Cell, Numbers, per_cent
 from symrel.files.columns import Column, cell_name
 from symrel.files.entries import add_entry
 from symrel.files.terms import CONSTANT, SPREADS, TEXTS, family_named
+from symrel.model.caveats import LARGEST_PLAIN_COV
 from symrel.model.expression import Number
 from symrel.model.formula import spelling_of
 from symrel.model.units import is_field_unit, read_unit
 
 _RATIOS = ("cov", "bias", "shape", "log_mean", "log_std")
-_LARGEST_PLAIN_COV = 3  # above it, a per cent sign has more likely been left out
 _FORMULA = re.compile(r"(?=.*[^\W\d])[^#]*[*/^·×+].*")
 
 
@@ -97,7 +97,7 @@ class Row:
         if data.get("unit") == "%" == suffixes.get("mean"):
             del data["unit"]  # the value is already divided by 100
         cov = data.get("cov")
-        if isinstance(cov, Number) and cov.value > _LARGEST_PLAIN_COV and suffixes["cov"] != "%":
+        if isinstance(cov, Number) and cov.value > LARGEST_PLAIN_COV and suffixes["cov"] != "%":
             advice = f"If it is in per cent, write {cov.text}%, or head the column 'cov (%)'."
             self.fail("cov", f"{cov.text} is ambiguous. {advice}")
 

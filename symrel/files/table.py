@@ -8,8 +8,9 @@ from itertools import islice, zip_longest
 from typing import Any
 
 from symrel.errors import InputError
-from symrel.files.cells import Cell, Numbers, cell
-from symrel.files.columns import Column, Rows, cell_name, find_header, read_header
+from symrel.files.cells import NUMERIC, Cell, Numbers, cell
+from symrel.files.columns import Rows, find_header, read_header
+from symrel.files.oversights import check_no_correlation, check_no_matrix, check_not_shifted, check_per_cents
 from symrel.files.row import Row
 from symrel.files.terms import TEXTS
 from symrel.model.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, MOST_VARIABLES, check_count
@@ -18,7 +19,6 @@ from symrel.model.units import is_field_unit
 FEWEST_HEADERS = 2
 _DELIMITERS = ",;\t|"
 _START = 10_000  # characters in which the delimiter is sought
-_NUMERIC = re.compile(r"[-+−]?[.,]?[0-9]")
 _UNSPLIT = re.compile(r"[^\W\d]\S*(?:[,; ] ?[^\W\d]+)?(?:[,; ] ?-?[0-9][0-9.%]*){2}")  # a row in one cell
 
 
@@ -37,6 +37,7 @@ def read_table(rows: Rows, delimiter: str = "") -> dict[str, Any]:
             "it a row for each variable."
         )
     headers = [each.text for each in rows[top]]
+    check_no_correlation(rows, top)
     width = max(place for place, header in enumerate(headers) if header) + 1
     check_count(width, MOST_COLUMNS, "The table", "columns")
     body = {n: row for n, row in enumerate(rows) if n > top and _holds_data(row[:width], headers)}
@@ -45,17 +46,20 @@ def read_table(rows: Rows, delimiter: str = "") -> dict[str, Any]:
         headers = [f"{h} ({n})" if h and n else h for h, n in zip_longest(headers, notes, fillvalue="")]
         body.pop(top + 1, None)
     check_count(len(body), MOST_VARIABLES, "The table", "variables")
-    numeric = {place for row in body.values() for place, each in enumerate(row) if _NUMERIC.match(each.text)}
+    numeric = {place for row in body.values() for place, each in enumerate(row) if NUMERIC.match(each.text)}
     columns = read_header(headers, top, numeric)
     if not body:
         raise InputError(f"The table has no variables below its header in row {top + 1}.")
+    check_no_matrix(body, headers, columns)
+    if "cov" in columns:
+        check_per_cents(body, columns["cov"])
     places = [column.place for field, column in columns.items() if field not in TEXTS]
     cells = (row[place] for row in body.values() for place in places if place < len(row))
     numbers = Numbers(cells, commas_likely=delimiter == ";")
     keywords: dict[str, Any] = {}
     for number, row in body.items():
         if delimiter == ",":
-            _check_not_shifted(number, row, headers, columns)
+            check_not_shifted(number, row, headers, columns)
         Row(number, row, columns).add_to(keywords, numbers)
     return keywords
 
@@ -76,7 +80,7 @@ def _holds_data(row: Sequence[Cell], headers: list[str]) -> bool:
     if len(texts) < 2:
         return any(_UNSPLIT.match(text[:200]) for text in texts)
     is_rule = not "".join(texts).strip("-=:")
-    is_remark = texts[0][0] == "#" or (texts[0].casefold() == "total" and bool(_NUMERIC.match(texts[1])))
+    is_remark = texts[0][0] == "#" or (texts[0].casefold() == "total" and bool(NUMERIC.match(texts[1])))
     return not is_rule and not is_remark and texts != [header for header in headers if header]
 
 
@@ -87,17 +91,3 @@ def _holds_units(row: Sequence[Cell]) -> bool:
         and row[0].text.strip("()[]") in ("", "-")
         and all(n == "-" or is_field_unit(n) for n in notes)
     )
-
-
-def _check_not_shifted(
-    number: int, row: Sequence[Cell], headers: list[str], columns: dict[str, Column]
-) -> None:
-    """An unquoted decimal comma pushes the rest of its row one cell to the right."""
-    last = max((place for place, each in enumerate(row) if each.text), default=0)
-    is_unheaded = not any(headers[last:])
-    is_remark = last not in [column.place for field, column in columns.items() if field != "description"]
-    if is_unheaded or (len(row) > len(headers) and is_remark and _NUMERIC.match(row[last].text)):
-        raise InputError(
-            f"Cell {cell_name(number, last)} holds '{row[last].text[:40]}', but row {number + 1} has more "
-            "cells than the header. If a number was split at its comma, write it with a decimal point."
-        )

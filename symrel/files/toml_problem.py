@@ -17,6 +17,7 @@ from symrel.model.units import is_field_unit
 FORMAT = 1
 _PAIRS = ("correlation", "covariance")
 _KEYS = ("format", "title", "g", "unit", "method", *_PAIRS, "constants", "variables")
+_MOVE = "Move the line '{} = ...' to the top of the file, above every [table]."
 _SPELLINGS = {key: key for key in _KEYS} | {f"{key}s": key for key in _PAIRS} | {"limitstate": "g"}
 
 
@@ -36,6 +37,9 @@ def read_problem_file(text: str) -> dict[str, Any]:
     constants = keywords.setdefault("constants", {})
     if not isinstance(constants, dict):
         raise InputError("constants must be a table: write [constants], then a line such as L = 5.")
+    for key in ("title", "unit", "method"):
+        if isinstance(constants.get(key), str):
+            raise InputError(_MOVE.format(key))
     for table in (constants, entries, *entries.values()):
         _lift_pairs(table, keywords)
     check_count(len(entries), MOST_VARIABLES, "The problem", "variables")
@@ -45,8 +49,8 @@ def read_problem_file(text: str) -> dict[str, Any]:
         except InputError as error:
             raise InputError(f"Variable {name}: {error}") from None
     for key in _PAIRS:
-        if isinstance(keywords.get(key), dict):
-            keywords[key] = _listed_pairs(keywords[key])
+        if key in keywords:
+            keywords[key] = _listed_pairs(keywords[key], key)
     if isinstance(keywords.get("g"), Number):
         raise InputError('g must be a formula in the variables, such as g = "R - S".')
     return keywords
@@ -145,13 +149,13 @@ def _named_entries(variables: Any) -> dict[str, Any]:
 def _lift_pairs(table: Any, keywords: dict[str, Any]) -> None:
     """A correlation typed at the end of a file belongs, for TOML, to the last table."""
     for key in _PAIRS:
-        if isinstance(table, dict) and isinstance(table.get(key), list):
+        if isinstance(table, dict) and isinstance(table.get(key), list | dict):
             _put(keywords, key, table.pop(key))
 
 
 def _variable(entry: Any, name: str) -> tuple[str, dict[str, Any]]:
     if name in _KEYS and not isinstance(entry, dict):
-        raise InputError(f"Move the line '{name} = ...' to the top of the file, above every [table].")
+        raise InputError(_MOVE.format(name))
     if not isinstance(entry, dict):
         raise InputError(
             f'Write it like {name} = {{ dist = "normal", mean = 20, std = 2 }}. '
@@ -163,17 +167,23 @@ def _variable(entry: Any, name: str) -> tuple[str, dict[str, Any]]:
         if words_of(typed) == ["lambda"]:
             raise InputError(f"'{typed}' is ambiguous. Write bias or log_mean.")
         if key is None or key == "name":
-            near = None if key else nearest_field(typed)
+            near = None if key or typed == "median" else nearest_field(typed)
             hint = f"Did you mean '{near}'?" if near else "The usual ones are dist, mean, std, cov and unit."
             raise InputError(f"'{typed}' is not a key of a variable. {hint}")
         _put(data, key, value.strip() if isinstance(value, str) else value)
     return family_named(data.pop("dist", "moments")), data
 
 
-def _listed_pairs(table: dict[str, Any]) -> list[list[Any]]:
-    """From a table with keys such as "R, S" or R.S."""
+def _listed_pairs(given: Any, kind: str) -> list[list[Any]]:
+    """From rows, a single pair, or a table with keys such as "R, S" or R.S."""
+    if isinstance(given, list) and all(isinstance(row, list) for row in given):
+        return given
+    if isinstance(given, list) and len(given) == 3 and isinstance(given[0], str):
+        return [given]
+    if not isinstance(given, dict):
+        raise InputError(f'Write the {kind} like {kind} = [["R", "S", 0.5]], or as a full matrix.')
     pairs = []
-    for key, value in table.items():
+    for key, value in given.items():
         if isinstance(value, dict):
             pairs += [[key, other, each] for other, each in value.items()]
         else:
