@@ -162,3 +162,29 @@ def test_integration_and_simulation_agree_on_correlated_variables_with_a_kink(fa
     assert float(sr.integrate(problem, digits=3).pf) == pytest.approx(
         float(simulated.pf), rel=4 * float(simulated["V_Pf"])
     )
+
+
+@pytest.mark.parametrize(
+    ("g", "expected"),
+    [
+        ("1e60 + 3 - a^3/9 - 1e60", lambda: Phi(-3)),
+        ("exp(300) + 9 - a^2 - exp(300)", lambda: 2 * Phi(-3)),
+        ("a^3 - 3*a^2 + 3*a - 1", lambda: Phi(1)),
+        ("(a - 1)^3 - 1e-12*(a - 1)", lambda: Phi("0.999999") + Phi("1.000001") - Phi(1)),
+        ("0.999 - cos(120*a)", lambda: mp.acos("0.999") / mp.pi),
+    ],
+)
+def test_roots_that_rounding_or_the_grid_would_hide(g, expected):
+    assert abs(sr.integrate(plane(g)).pf / sp.Float(mp.workdps(50)(expected)(), 40) - 1) < 1e-29
+
+
+def test_three_close_roots_in_both_directions():
+    def expected():
+        return sum(sign * Phi(mp.mpf(x) / mp.sqrt(2)) for sign, x in ((1, "0.999"), (-1, 1), (1, "1.001")))
+
+    assert_exact(plane("(a + b - 1)^3 - 1e-6*(a + b - 1)"), expected)
+
+
+def test_too_many_roots_are_refused():
+    with pytest.raises(sr.SolveError, match="too often"):
+        sr.integrate(plane("0.999 - cos(3e6*a)"))

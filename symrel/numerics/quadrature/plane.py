@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 import mpmath as mp
 from flint import arb
 
-from symrel.model.expression import Expr, Leaf
+from symrel.errors import SolveError, UndefinedError
+from symrel.model.evaluation import evaluate
+from symrel.model.expression import Expr, Leaf, Op, quantity, walk
 from symrel.model.variables import Variable
 from symrel.numerics.ball_program import working_digits
 from symrel.numerics.compiled import Code
@@ -19,6 +22,7 @@ from symrel.numerics.quadrature.outer import OuterIntegral
 from symrel.numerics.quadrature.slices import Event, Slices
 
 MOST_DECADES = 1000  # of the smallest probability that is looked for
+_GUARD = 25
 _DECADES = (8, 40, 130, 400, MOST_DECADES)
 
 
@@ -74,11 +78,29 @@ class Plane:
 
     def _integral(self, event: Event, digits: int, decades: int) -> mp.mpf:
         # Errors are absolute, so a small probability takes as many more digits and a wider range.
-        with working_digits(digits + decades + 25):
-            slices = self.slices(event, math.ceil(math.sqrt(2 * math.log(10) * (digits + decades + 3))))
-            if slices.outer is None:
-                return middle(slices(arb(0)).probability)
-            return middle(OuterIntegral(slices, digits, (arb(10) ** -decades).mid()).value())
+        reach = math.ceil(math.sqrt(2 * math.log(10) * (digits + decades + 3)))
+        extra = self._digits_lost()
+        for _ in range(6):
+            with working_digits(digits + decades + _GUARD + extra):
+                slices = self.slices(event, reach)
+                middle_slice = slices(arb(0.382))
+                outer = slices.outer and OuterIntegral(slices, digits, (arb(10) ** -decades).mid())
+                # So far the slices are ordinary ones. Later, beside a cut, a root is rightly in doubt.
+                if slices.doubt < arb(10) ** (_GUARD + extra - 15):
+                    return middle(outer.value() if outer else middle_slice.probability)
+            extra = 2 * extra + digits + decades
+        raise SolveError("The roots of g are lost in rounding, as its terms cancel. Write it more simply.")
+
+    def _digits_lost(self) -> int:
+        """Those that a huge term of g, or a σ far below its μ, may cost beyond what the guard allows."""
+        with mp.workdps(30):
+            numbers = self.numbers()
+            sizes = [numbers[quantity("mu", x)] / numbers[quantity("sigma", x)] for x, _ in self.variables]
+            for each in walk(self.g):
+                for term in each.args if isinstance(each, Op) and each.name == "sum" else ():
+                    with suppress(KeyError, UndefinedError):  # it holds a variable, or is never reached
+                        sizes.append(evaluate(term, numbers))
+            return max(0, math.ceil(max(mp.mag(abs(size) + 1) for size in sizes) * math.log10(2)) - 8)
 
 
 def decades_of(probability: mp.mpf) -> int:

@@ -22,6 +22,8 @@ from symrel.numerics.quadrature.axis import Axis
 
 Event = Callable[[arb], bool]  # says whether a value of g counts
 _MOST_DIPS = 24  # of one part of g
+_MOST_CHANGES = 10_000  # of sign, in one slice
+_MOST_SPLITS = 200  # cells at a time; more are the noise of doubles
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,10 @@ class Slices:
         with np.errstate(all="ignore"):
             self.dips = [dip for part in parts for dip in _dips(part, across, inner.grid[::2])]
         self._grid = np.union1d(inner.grid, [x for _, x in self.dips])
+        if outer is None:  # there is no other order to confirm it, and a fine grid costs little
+            self._grid = _split(self._grid, np.arange(len(self._grid) - 1), 64)
         self._known: dict[arb, Slice] = {}
+        self.doubt = arb(0)  # the largest error of a root so far, in units of the axis's blur
 
     def __len__(self) -> int:
         return len(self._known)
@@ -94,17 +99,34 @@ class Slices:
             return self.inner.cdf(x)
         return ON_BALLS["Phi"]((self.inner.to_standard(x).mid() - self._rho * z) / self._spread)
 
+    def _signs(self, fixed: np.float64) -> tuple[np.ndarray, list[np.ndarray]]:
+        """Of each atom and its slope, on a grid that is made finer wherever it may hide two turns."""
+        grid = self._grid
+        for level in range(7):
+            values = self._survey([fixed, grid])
+            cells = [k for pair in zip(values[::2], values[1::2], strict=True) for k in _wavy(grid, *pair)]
+            if not 0 < len(cells) <= _MOST_SPLITS or level == 6:
+                break
+            grid = _split(grid, np.array(cells), 8)
+        return grid, [np.sign(each) for each in values]
+
     def _marks(self, fixed: arb) -> list[tuple[arb, int]]:
         """The zeros of every atom, in order. Doubles say where to look, and balls decide."""
-        blur, grid, (first, last) = self.inner.blur, self._grid, self.inner.ends
-        signs = [np.sign(each) for each in self._survey([np.float64(float(fixed)), grid])]
+        blur, (first, last) = self.inner.blur, self.inner.ends
+        grid, signs = self._signs(np.float64(float(fixed)))
         found: list[tuple[arb, int]] = []
         fences = [first, last]
         for k, (atom, slope, is_guard) in enumerate(self._atoms):
             cells = [*_changes(signs[2 * k]), *_changes(signs[2 * k + 1])]
+            if len(cells) > _MOST_CHANGES:
+                raise SolveError("g changes its sign too often to be integrated. Use monte_carlo.")
             points = sorted({*fences, *(arb(grid[cell + side]) for cell in cells for side in (0, 1))})
-            turns = _zeros(partial(slope, fixed), points, blur)
-            zeros = _zeros(partial(atom, fixed), sorted({*points, *turns}), blur)
+            turns = [x for x, _ in _zeros(partial(slope, fixed), points, blur)]
+            errors = dict(_zeros(partial(atom, fixed), sorted({*points, *turns}), blur))
+            zeros = list(errors)
+            self.doubt = max(
+                [self.doubt, *((error / blur(x)).mid() for x, error in errors.items() if error > 0)]
+            )
             found += [(x, k) for x in zeros if first < x < last]
             if is_guard:
                 beside = ((x + side * blur(x)).mid() for x in zeros for side in (-2, 2))
@@ -125,20 +147,35 @@ def _changes(signs: np.ndarray) -> list[int]:
     return np.flatnonzero((before != after) & ((before == before) | (after == after))).tolist()
 
 
-def _zeros(f: Curve, points: list[arb], blur: Curve) -> list[arb]:
-    """Between two neighbouring points there is at most one. A stretch that is all zero has none."""
+def _wavy(grid: np.ndarray, values: np.ndarray, slopes: np.ndarray) -> list[int]:
+    """The cells near a zero in which the cubic through both ends, with their slopes, may turn twice."""
+    if not (np.ndim(slopes) and np.ndim(values)):
+        return []
+    with np.errstate(all="ignore"):
+        by_slopes = (slopes[:-1] + slopes[1:]) * np.diff(grid)
+        cells = np.flatnonzero(np.abs(values[:-1]) < np.abs(by_slopes))
+        share = (values[cells + 1] - values[cells]) / by_slopes[cells]  # a half on a parabola
+        return cells[(share < 1 / 3) & (slopes[cells] * slopes[cells + 1] > 0)].tolist()
+
+
+def _split(grid: np.ndarray, cells: np.ndarray, parts: int) -> np.ndarray:
+    return np.union1d(grid, np.linspace(grid[cells], grid[cells + 1], parts, endpoint=False))
+
+
+def _zeros(f: Curve, points: list[arb], blur: Curve) -> list[tuple[arb, arb]]:
+    """Each with its error. Between two neighbouring points there is at most one, and a flat zero has none."""
     samples = [(x, f(x)) for x in points]
     found = []
     for (a, fa), (b, fb) in pairwise(samples):
         if fa * fb < 0 and b - a > 8 * blur(a):
             found.append(_root(f, a, fa.mid(), b, fb.mid(), blur))
         elif fa.is_finite() and fb.is_finite() and fa.contains(0) != fb.contains(0):
-            found.append(a if fa.contains(0) else b)
+            found.append((a if fa.contains(0) else b, arb(0)))
     return found
 
 
-def _root(f: Curve, a: arb, fa: arb, b: arb, fb: arb, blur: Curve) -> arb:
-    """The secant method, with bisection whenever it strays or slows. It ends only on a narrow bracket."""
+def _root(f: Curve, a: arb, fa: arb, b: arb, fb: arb, blur: Curve) -> tuple[arb, arb]:
+    """The secant method, with bisection whenever it strays or slows, and the error left by rounding in f."""
     rising, (before, f_before), (x, fx) = fb > 0, (a, fa), (b, fb)
     steps = [2 * (b - a)] * 2
     for _ in range(20 * ctx.prec):
@@ -151,13 +188,13 @@ def _root(f: Curve, a: arb, fa: arb, b: arb, fb: arb, blur: Curve) -> arb:
         if not (a < x + step < b and abs(step) < abs(steps[-2]) / 2):
             step = ((a + b) / 2 - x).mid()
         steps.append(step)
-        before, f_before, x = x, fx, (x + step).mid()
-        value = f(x)
+        value = f((x + step).mid())
         if not (value > 0 or value < 0):
-            break
-        fx = value.mid()
+            error = abs(value.rad() * (x - before) / (fx - f_before)).mid()
+            return (x + step).mid(), error if error.is_finite() else arb(0)
+        before, f_before, x, fx = x, fx, (x + step).mid(), value.mid()
         a, b = (a, x) if (fx > 0) == rising else (x, b)
-    return x
+    return x, arb(0)
 
 
 def _dips(part: Any, across: np.ndarray, along: np.ndarray) -> list[tuple[float, float]]:
