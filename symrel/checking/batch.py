@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -14,7 +15,9 @@ from symrel.files import read_text
 from symrel.solution import Solution
 
 _COLUMNS = ("file", "ok", *VERDICTS, "line", "name", "text", "slip", "message", "warnings")
-_FORMULA_SIGNS = tuple("=+-@＝＋－＠")
+# A formula, or what would turn into a number or a date, as a file named by a student's number would.
+_NOT_TEXT = re.compile(r"""[ "]*(?:[=+@＝＋－＠-]|(?:\.?\d[\d.,:/eE% -]*|true|false)$)""", re.IGNORECASE)
+_LONGEST_CELL = 1_000
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ def check_files(solution: Solution, paths: Iterable[str | Path], *, rtol: float 
     for path in paths:
         try:
             report = check(solution, read_text(path), rtol=rtol)
-        except (SymrelError, OSError) as error:
+        except (SymrelError, OSError, ArithmeticError, ValueError, RecursionError) as error:
             report = Report(
                 (Line(number=0, text="", verdict="unchecked", readable=False, message=str(error)),)
             )
@@ -74,7 +77,6 @@ def _cautions(report: Report) -> Iterator[str]:
 
 def _as_text(cell: str) -> str:
     """A spreadsheet runs a cell that opens with a sign, and one set to semicolons opens a cell at each."""
+    cell = cell if len(cell) <= _LONGEST_CELL else cell[:_LONGEST_CELL] + "…"
     pieces = "".join(c if c.isprintable() else " " for c in cell).split(";")
-    return ";".join(
-        f"'{piece}" if piece.lstrip(' "').startswith(_FORMULA_SIGNS) else piece for piece in pieces
-    )
+    return ";".join(f"'{piece}" if _NOT_TEXT.match(piece) else piece for piece in pieces)

@@ -113,7 +113,7 @@ class Report(Displayable):
             (
                 str(line.number),
                 line.text if line.shown is None else line.shown,
-                line.verdict,
+                "✗ wrong" if line.verdict == "wrong" else line.verdict,
                 line.comment or line.message,
             )
             for line in self.lines

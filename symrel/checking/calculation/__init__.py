@@ -4,7 +4,9 @@
 the true value, then by `follow`-through, and last by the table of `slips`.
 """
 
+import math
 from collections.abc import Iterator, Mapping
+from functools import partial
 from itertools import chain
 from numbers import Real
 from os import PathLike
@@ -47,13 +49,12 @@ def check(solution: Solution, work: str | Mapping[Any, Any], *, rtol: float | No
     sheet = Sheet(solution)
     claims = read_claims(work, spellings := Spellings(sheet))
     readings = plans(claims, sheet)
-    best: Report | None = None
-    for plan in chain(readings, variants(readings[-1], claims, sheet)):
-        if best is not None and (best.ok or (plan not in readings and not _has_unexplained_cycle(best))):
+    mark = partial(_mark, spellings=spellings, claims=claims, rtol=float(rtol or 0))
+    best = mark(sheet, readings[0], math.inf)
+    for plan in chain(readings[1:], variants(readings[-1], claims, sheet)):
+        if not _faults(best) or (plan not in readings and not _has_unexplained_cycle(best)):
             break
-        report = _mark(sheet if best is None else Sheet(solution), spellings, claims, plan, float(rtol or 0))
-        best = report if best is None or _faults(report) < _faults(best) else best
-    assert best is not None
+        best = min(best, mark(Sheet(solution), plan, _faults(best)), key=_faults)
     return best
 
 
@@ -85,14 +86,16 @@ def _check_call(solution: Any, work: Any, rtol: Any) -> None:
         raise InputError(f"rtol must be a fraction from 0 to below 1, such as 0.01 for 1%, not {rtol!r}.")
 
 
-def _mark(sheet: Sheet, spellings: Spellings, claims: list[Claim], plan: Plan, rtol: float) -> Report:
+def _mark(
+    sheet: Sheet, plan: Plan, most_faults: float, *, spellings: Spellings, claims: list[Claim], rtol: float
+) -> Report:
     solution, warnings = sheet.solution, []
     try:
         sheet = sheet_for(plan, claims, sheet)
     except SymrelError as error:
         warnings.append(f"The procedure can't be run from your start, so the solution's own is used. {error}")
     desk = Desk(sheet, spellings, claims, plan, rtol)
-    lines = mark_all(desk)
+    lines = mark_all(desk, most_faults)
     warnings += _unfinished(desk.script)
     title = f"Marked work: {solution.problem.title}" if solution.problem.title else "Marked work"
     return Report(lines, title, solution._heading, tuple(warnings))

@@ -9,12 +9,11 @@ from symrel.checking.calculation.figures import NEAR, show
 from symrel.checking.calculation.formulas import repair
 from symrel.checking.calculation.rivals import Rivals
 from symrel.checking.calculation.script import Finding, Script
-from symrel.checking.calculation.sheet import kind_of, uncycled
+from symrel.checking.calculation.sheet import kind_of
 from symrel.checking.calculation.slips import SHORTCUT, SLIPS
 from symrel.checking.calculation.values import Chain
 from symrel.checking.calculation.working import Reading
-from symrel.model.expression import Expr, Leaf, leaves, quantity, substitute
-from symrel.model.formula import write_formula
+from symrel.model.expression import Expr, Leaf, quantity
 
 
 def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain) -> Finding:
@@ -52,7 +51,7 @@ def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain) -> Finding:
     if not result.exact and kind_of(key) == "Pf":
         return Finding("wrong", "A small probability is not zero; give it in powers of ten.")
     for each in sorted(chain.sides[0], key=lambda each: abs(each.true - true))[:3] if chain.sides else ():
-        code, why = repair(each.formula, partial(_gives, true, each), _as_typed)
+        code, why = repair(each.formula, partial(_gives, true, each))
         if why:
             return Finding("wrong", why, code)
     if not math.isnan(own) and not math.isclose(own, true, rel_tol=NEAR):
@@ -76,7 +75,7 @@ def broken_link(chain: Chain, link: int) -> Finding:
         if not math.isnan(right)
         else "The working has no real value."
     )
-    powers = math.log10(right / left) if left * right > 0 else math.nan
+    powers = math.log10(abs(right)) - math.log10(abs(left)) if left * right > 0 else math.nan
     if is_last and chain.figure and chain.figure.exact and chain.figure.is_near(-left):
         return Finding("wrong", sentence, "sign")
     if (
@@ -92,7 +91,3 @@ def broken_link(chain: Chain, link: int) -> Finding:
 
 def _gives(true: float, reading: Reading, formula: Expr) -> bool:
     return bool(replace(reading, formula=formula).right_form(true))
-
-
-def _as_typed(expr: Expr) -> str:
-    return write_formula(substitute(expr, {name: uncycled(name) for name in leaves(expr)}))

@@ -57,12 +57,14 @@ class Claim:
         if not self.is_whole or self.fault or self.unknown or not self.sides:
             return None
         shown = [self.subject, *self.sides] if self.subject else self.sides
-        plain = (substitute(side, {k: _as_name(k) for k in leaves(side)}) for side in shown)
+        plain = map(with_own_names, shown)
         return (*[piece for side in plain for piece in (" = ", side)][1:], f" {self.unit}".rstrip())
 
 
-def _as_name(key: Leaf) -> Leaf:
-    return Name(str(key.of[0])) if isinstance(key, Quantity) and key.kind == OWN else key
+def with_own_names(formula: Expr) -> Expr:
+    """With the names that the person made up as they wrote them."""
+    own = (key for key in leaves(formula) if isinstance(key, Quantity) and key.kind == OWN)
+    return substitute(formula, {key: Name(str(key.of[0])) for key in own})
 
 
 def read_claims(work: str | Mapping[Any, Any], spellings: Spellings) -> list[Claim]:

@@ -4,7 +4,7 @@ from symrel.checking.calculation.claims import Claim
 from symrel.checking.calculation.script import Script
 from symrel.checking.calculation.sheet import BETA, PF, cycle_of, kind_of, starred, uncycled
 from symrel.checking.calculation.spellings import OWN
-from symrel.model.expression import Expr, Leaf, Quantity
+from symrel.model.expression import Leaf, Quantity
 
 RESULTS = ("beta", "alpha", "x", "z", "Pf")
 
@@ -93,7 +93,7 @@ class Position:
         return keys[::-1] if BETA.at(k) in script.written else keys
 
 
-def last_cycle_as_result(script: Script) -> dict[Leaf, Expr]:
+def last_cycle_as_result(script: Script) -> dict[Leaf, Leaf]:
     """The results, each as the value that the person's last cycle gave it."""
     sheet, k = script.sheet, script.last_cycle
     results = [key for key in sheet.nodes if isinstance(key, Quantity) and key.cycle is None and key != PF]

@@ -12,18 +12,18 @@ from random import Random
 from statistics import median_low
 
 from symrel.checking.calculation.cycles import has_settled, last_cycle_as_result
+from symrel.checking.calculation.drift import may_drift_to
 from symrel.checking.calculation.figures import NEAR, NOISE, Figure, as_float, round_to
 from symrel.checking.calculation.routes import other_routes, own_formulas
 from symrel.checking.calculation.scenario import Scenario
 from symrel.checking.calculation.script import Finding, Script, cited
-from symrel.checking.calculation.sheet import MOST_CYCLES, cycle_of, kind_of, uncycled
+from symrel.checking.calculation.sheet import MOST_CYCLES, NEAR_ONE, cycle_of, kind_of, uncycled
 from symrel.model.expression import Expr, Leaf
 
 _LEAST_FIGURES = 3
 _MIXTURES = 24
 _RECENT = 12  # written values that are tried one by one
 _TABLED = ("beta", "alpha", "z", "u")  # read to a number of decimals
-_NEAR_ONE = ("F", "Ps")  # to three figures these would be 1
 
 Rounding = Callable[[Leaf, float], float]
 
@@ -78,7 +78,7 @@ def with_rounding(base: Scenario, key: Leaf, rounding: Rounding) -> Scenario:
     """The scenario with the unwritten steps behind `key` rounded."""
 
     def others(name: Leaf, value: float) -> float:
-        return value if name == key or kind_of(name) in _NEAR_ONE else rounding(name, value)
+        return value if name == key or kind_of(name) in NEAR_ONE else rounding(name, value)
 
     unknowns = base.sheet.unknowns if cycle_of(key) is None else ()
     found: dict[Leaf, float] = {
@@ -159,6 +159,8 @@ class _Attempt:
             if len(fixed) < len(base.fixed):
                 yield from self._if_it_fits(replace(base, fixed=fixed), "")
         yield from self._backwards()
+        if self._is_close(NEAR) and may_drift_to(self.script, base, self.key, self._fits_within):
+            yield base, ", with some further digits kept"
         figures = figures_kept(self.script, self.figure)
         if self._meets_a_half(figures):  # people and calculators round these either way
             for seed in range(_MIXTURES):
@@ -189,12 +191,18 @@ class _Attempt:
             yield scenario, remark
 
     def _if_close(self, scenario: Scenario, reach: float) -> Iterator[tuple[Scenario, str]]:
+        if self._is_close(reach):
+            yield from self._if_it_fits(scenario, ", with the steps between rounded")
+
+    def _is_close(self, reach: float) -> bool:
         """Rounding that is only supposed may not excuse much."""
         usual, kind = self.base(self.key), kind_of(self.key)
         # Pf magnifies an error in β tenfold or more, and a small α or z is read to decimals.
         size = abs(usual) * (20 if kind == "Pf" else 1) + 0.3 * (kind in _TABLED[1:])
-        if abs(self.figure.value - usual) <= reach * size + as_float(self.figure.unit):
-            yield from self._if_it_fits(scenario, ", with the steps between rounded")
+        return abs(self.figure.value - usual) <= reach * size + as_float(self.figure.unit)
+
+    def _fits_within(self, ends: tuple[float, float]) -> bool:
+        return self.figure.fits(min(max(self.figure.value, ends[0]), ends[1]))
 
     def _fits_hidden_digits(self) -> bool:
         """The calculator's digits of a wrong value can't be worked out, so any that round to it will do."""
@@ -203,9 +211,7 @@ class _Attempt:
             figure = self.script.written[name].figure
             if figure and figure.figures >= _LEAST_FIGURES:
                 reach += abs(base.but({name: base.fixed[name] + as_float(figure.unit) / 2})(self.key) - usual)
-        return reach < math.inf and self.figure.fits(
-            min(max(self.figure.value, usual - reach), usual + reach)
-        )
+        return reach < math.inf and self._fits_within((usual - reach, usual + reach))
 
     def _roundings(self) -> Iterator[tuple[Scenario, str]]:
         """With the steps that were not written down rounded too, all in one way."""
@@ -218,7 +224,7 @@ class _Attempt:
             )
         for rounding in roundings:
             yield from self._if_close(with_rounding(self.base, self.key, rounding), 3 * NEAR)
-        if kind_of(self.key) not in _NEAR_ONE:
+        if kind_of(self.key) not in NEAR_ONE:
             yield from self._if_close(replace(self.base, figures=kept), 3 * NEAR)
 
     def _through_equals(self) -> Scenario:

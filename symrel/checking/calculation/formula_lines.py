@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from symrel.checking.calculation.claims import Claim
+from symrel.checking.calculation.comments import quoted
 from symrel.checking.calculation.desk import Desk
 from symrel.checking.calculation.figures import figure_of, round_to
 from symrel.checking.calculation.formulas import Comparison, repair
@@ -13,7 +14,6 @@ from symrel.checking.calculation.working import Doubts
 from symrel.methods.steps.calculus import tidy
 from symrel.model.exact import to_sympy
 from symrel.model.expression import ZERO, Expr, Leaf, Name, leaves, substitute
-from symrel.model.formula import write_formula
 from symrel.model.numbers import read_value
 
 _LONGEST_SHOWN = 200  # characters of a formula in a comment
@@ -100,11 +100,11 @@ def _adopt(desk: Desk, claim: Claim, formula: Expr, finding: Finding) -> None:
 
 def _right_formula(desk: Desk, mention: Leaf) -> str:
     if forms := desk.space.forms(mention):
-        text = write_formula(_with_values(desk, forms[0]))
+        text = quoted(_with_values(desk, forms[0]))
         return f"It should be {text}." * (len(text) <= _LONGEST_SHOWN)
     x = mention if isinstance(mention, Name) else mention.of[0]
     assert isinstance(x, Name)
-    return f"The variables are related by {x} = {write_formula(desk.space.physical(x))}."
+    return f"The variables are related by {quoted(x)} = {quoted(desk.space.physical(x))}."
 
 
 def _with_values(desk: Desk, formula: Expr) -> Expr:

@@ -6,16 +6,29 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
 
+from symrel.checking.calculation.comments import quoted
 from symrel.checking.calculation.diagnosis import edited
 from symrel.checking.calculation.figures import NOISE, show
 from symrel.checking.calculation.scenario import zero_near
 from symrel.checking.calculation.script import Finding
-from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of
+from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of, uncycled
 from symrel.checking.calculation.slips import dropped, flipped, without_root
 from symrel.checking.calculation.space import NEAR_POINTS, Sample, Space
 from symrel.checking.calculation.working import Doubts
-from symrel.model.expression import Expr, Leaf, Name, Number, Op, Quantity, parts, product, quantity, walk
-from symrel.model.formula import write_formula
+from symrel.model.expression import (
+    Expr,
+    Leaf,
+    Name,
+    Number,
+    Op,
+    Quantity,
+    leaves,
+    parts,
+    product,
+    quantity,
+    substitute,
+    walk,
+)
 
 _LEAST_POINTS = 3
 _FARTHEST = 50  # standard deviations, of a point on the limit state
@@ -166,31 +179,29 @@ def _passed(match: Match, remark: str = "") -> Finding:
     return Finding("rounded", f"{remark} Its numbers are rounded.".strip(), scale=match.scale)
 
 
-def repair(
-    formula: Expr, is_right: Callable[[Expr], object], write: Callable[[Expr], str] = write_formula
-) -> tuple[str | None, str]:
+def repair(formula: Expr, is_right: Callable[[Expr], object]) -> tuple[str | None, str]:
     """The slip and a sentence, if one small change to the person's formula makes it right."""
     said: list[tuple[str | None, str]] = []
 
     def changes(part: Expr) -> Iterator[Expr]:
         for term, new in zip(parts("sum", part), flipped(part), strict=False):
-            said.append(("sign", f"The term {write(_unsigned(term))} has the wrong sign."))
+            said.append(("sign", f"The term {_cite(_unsigned(term))} has the wrong sign."))
             yield new
         factors = parts("product", part)
         for i, factor in enumerate(factors if len(factors) > 1 else ()):
             if isinstance(factor, Op) and factor.name == "power" and getattr(factor.args[1], "value", 0) == 2:
                 said.append(
-                    (None, f"In the term {write(part)}, {write(factor.args[0])} should not be squared.")
+                    (None, f"In the term {_cite(part)}, {_cite(factor.args[0])} should not be squared.")
                 )
                 yield product([*factors[:i], factor.args[0], *factors[i + 1 :]])
             if isinstance(factor, Name | Quantity):
-                said.append((None, f"The term {write(part)} has a stray {write(factor)}."))
+                said.append((None, f"The term {_cite(part)} has a stray {_cite(factor)}."))
                 yield product([*factors[:i], *factors[i + 1 :]])
         if isinstance(part, Op) and part.name == "sum":
-            said.append(("variance-for-std", f"The square root of {write(part)} is missing."))
+            said.append(("variance-for-std", f"The square root of {_cite(part)} is missing."))
             yield Op("sqrt", (part,))
         for inner in without_root(part):
-            said.append((None, f"There should be no root over {write(inner)}."))
+            said.append((None, f"There should be no root over {_cite(inner)}."))
             yield inner
 
     for changed in islice(edited(formula, changes), _MOST_REPAIRS):
@@ -201,3 +212,7 @@ def repair(
 
 def _unsigned(term: Expr) -> Expr:
     return term.args[0] if isinstance(term, Op) and term.name == "neg" else term
+
+
+def _cite(part: Expr) -> str:
+    return quoted(substitute(part, {name: uncycled(name) for name in leaves(part)}))

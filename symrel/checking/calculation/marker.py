@@ -1,10 +1,9 @@
 """Goes down the work line by line, as a tutor does."""
 
-import re
-from contextlib import suppress
 from dataclasses import replace
 
 from symrel.checking.calculation.claims import Claim
+from symrel.checking.calculation.comments import plain, typeset
 from symrel.checking.calculation.cycles import stated_cycle
 from symrel.checking.calculation.desk import Desk
 from symrel.checking.calculation.formula_lines import mark_equation, mark_function
@@ -14,15 +13,12 @@ from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of, variable_of
 from symrel.checking.calculation.spellings import OWN
 from symrel.checking.calculation.value_lines import mark_value
 from symrel.checking.report import Line
-from symrel.derivation.prose import Prose
-from symrel.errors import InputError, UndefinedError
+from symrel.errors import SymrelError, UndefinedError
 from symrel.model.expression import ZERO, Expr, Leaf, quantity
-from symrel.model.formula.numerals import DECIMAL, numeral
-
-_MATHEMATICS = re.compile(r"(?<= )(\S+(?= \(line )|(?:-[\d.]*\d(?:e-?\d+)?|[\d.]+e-?\d+)(?=[.,]?(?: |$)))")
 
 
-def mark_all(desk: Desk) -> tuple[Line, ...]:
+def mark_all(desk: Desk, most_faults: float) -> tuple[Line, ...]:
+    """It stops once `most_faults` lines are wrong, since a reading with so many is no longer wanted."""
     cycles = [stated_cycle(claim) or 0 for claim in desk.claims]
     for index, claim in enumerate(desk.claims):
         desk.position.enter(claim, more_cycles=max(cycles[index:]) > cycles[index])
@@ -30,7 +26,12 @@ def mark_all(desk: Desk) -> tuple[Line, ...]:
             finding = _mark(desk, desk.meanings.expanded(claim))
         except UndefinedError as error:
             finding = Finding("unchecked", f"It has no true value to be judged by. {error}")
+        except SymrelError as error:
+            claim, finding = replace(claim, fault=str(error)), Finding("unchecked")
         desk.lines.append(_line(desk, claim, finding))
+        most_faults -= finding.verdict == "wrong"
+        if most_faults <= 0:
+            break
     return tuple(desk.lines)
 
 
@@ -90,22 +91,9 @@ def _line(desk: Desk, claim: Claim, finding: Finding) -> Line:
         verdict=finding.verdict,
         name=finding.name or ("" if claim.subject is None else claim.name),
         expected=finding.expected,
-        message=finding.message,
+        message=plain(finding.message),
         slip=finding.slip,
         readable=readable,
         shown=claim.typeset,
-        comment=_typeset(desk, finding.message),
+        comment=typeset(finding.message, desk.script, desk.spellings),
     )
-
-
-def _typeset(desk: Desk, message: str) -> Prose:
-    """The message with the quantities that it cites, and its numbers, set as mathematics."""
-    keys = {entry.name: key for key, entry in desk.script.written.items() if entry.name == str(key)}
-    pieces: list[str | Expr] = []
-    for i, piece in enumerate(_MATHEMATICS.split(message)):
-        if i % 2 and DECIMAL.fullmatch(piece):
-            with suppress(InputError):
-                number = numeral(piece.lstrip("-"))
-                piece = -number if piece[0] == "-" else number
-        pieces.append(keys.get(piece, piece) if i % 2 and isinstance(piece, str) else piece)
-    return tuple(pieces)

@@ -17,7 +17,7 @@ from symrel.checking.calculation.sheet import (
     variable_of,
 )
 from symrel.checking.calculation.spellings import OWN, Spellings
-from symrel.errors import UndefinedError
+from symrel.errors import SymrelError, UndefinedError
 from symrel.model.expression import Expr, Leaf, Name, Quantity, leaves, quantity, sqrt, substitute
 
 
@@ -37,7 +37,11 @@ class Meanings:
 
     def add_moments(self, name: str, formula: Expr) -> None:
         """After `Q = D + L`, `mu_Q` and `sigma_Q` have true values."""
-        found = list(moments_of(self.space, formula))[: -1 if name == "g" else None]  # g has rivals for that
+        try:
+            found = list(moments_of(self.space, formula))
+        except SymrelError:  # it has no slope
+            found = []
+        found = found[:-1] if name == "g" else found  # the first-order moments of g come from its rivals
         keys: dict[str, list[Leaf]] = {kind: [] for kind in MOMENTS}
         for moments in found:
             label = f"{name} {len(self.sheet.nodes)}"

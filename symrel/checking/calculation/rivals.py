@@ -48,9 +48,9 @@ class Rival:
             return None
         try:
             problem = main.problem.replace(**self.changes)
+            method = "mvfosm" if run.method == "cornell" and not is_linear(problem) else run.method
         except SymrelError:
             return None
-        method = "mvfosm" if run.method == "cornell" and not is_linear(problem) else run.method
         sheet = _sheet(problem, method, **run._options)
         return replace(self.script, space=Space(sheet)) if sheet else None
 

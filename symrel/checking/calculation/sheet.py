@@ -29,6 +29,7 @@ from symrel.model.expression import (
 from symrel.solution import Solution
 
 MOST_CYCLES = 40
+NEAR_ONE = ("F", "Ps")  # to three figures these would be 1
 MOMENTS = ("mu", "var", "sigma", "V")
 BETA, PF, G, G_REDUCED = quantity("beta"), quantity("Pf"), quantity("g"), quantity("G")
 
