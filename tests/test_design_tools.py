@@ -136,6 +136,12 @@ def test_a_target_out_of_reach(problem, vary, target, message):
         sr.design(problem, vary=vary, target_beta=target)
 
 
+def test_design_by_sorm_counts_the_curvature():
+    parabola = sr.Problem("k - a + 0.1*b^2", {"a": UNIT, "b": UNIT}, constants={"k": 2})
+    k = float(sr.design(parabola, "k", 3, method="sorm", digits=12).value)
+    assert mp.ncdf(-k) / mp.sqrt(1 + 0.2 * k) == pytest.approx(mp.ncdf(-3), rel=1e-9)
+
+
 def test_design_refuses_simulation():
     with pytest.raises(sr.InputError, match="simulated"):
         sr.design(margin(), vary="R", target_beta=3, method="monte_carlo")

@@ -14,6 +14,7 @@ import symrel as sr
 from symrel import Gumbel, Lognormal, Moments, Normal, Problem
 from symrel.derivation.document import Matrix
 from symrel.derivation.step import Step
+from symrel.render import format_number
 from tests.support import assert_digits
 
 SLOPE = Problem(
@@ -27,13 +28,14 @@ HOGGING = Problem(
     {"M_R": Normal(mean=100, std=10), "M_1": Normal(mean=-70, std=15), "M_2": Gumbel(mean=45, cov=0.2)},
 )
 BOUNDED = Problem(
-    "R*A - G - Q",
+    "R*A - G - k*Q",
     {
         "R": sr.Weibull(mean=10, cov=0.1),
         "A": sr.Uniform(lower=1.8, upper=2.2),
         "G": sr.Triangular(lower=3, mode=4, upper=6),
         "Q": Gumbel(mean=5, std=1),
     },
+    constants={"k": 1.1},
 )
 METHODS = [
     sr.mvfosm,
@@ -113,6 +115,18 @@ def test_of_many_like_steps_only_the_first_are_worked():
         solution
     )
     assert "σ_S_14 = V_S_14 μ_S_14 = 0.2·24 = 4.8" in words(solution.show(detail="full"))
+
+
+@pytest.mark.parametrize("significant", [4, 9, 17, 30])
+def test_a_table_in_a_terminal_keeps_its_numbers_whole(significant):
+    solution = sr.hasofer_lind(sr.example("steel-beam-moments"), procedure="matrix")
+    table = str(solution.show(significant=significant)).partition("Iteration.")[2].partition("Solution.")[0]
+    cells = table.split()
+    for cycle in solution.iterations:
+        assert format_number(cycle.beta, significant) in cells
+        assert format_number(cycle.alpha["Z"], significant) in cells
+    for cycle in solution.iterations[:-1]:
+        assert format_number(cycle.design_point["Z"], significant) in cells
 
 
 def test_only_the_case_that_applies_is_worked():

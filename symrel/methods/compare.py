@@ -11,7 +11,7 @@ from symrel.derivation.document import Cell, Document, Paragraph, Section, Table
 from symrel.derivation.prose import Prose, prose
 from symrel.errors import SolveError, SymrelError, UnknownNameError
 from symrel.methods.registry import METHODS, method_for
-from symrel.methods.results import SIMULATIONS, as_cell, headings, model_of, title_of
+from symrel.methods.results import SIMULATIONS, as_cell, headings, index_with_pf, model_of, title_of
 from symrel.methods.steps.calculus import is_linear
 from symrel.methods.steps.linear import BETA, PF
 from symrel.methods.steps.opening import check_call
@@ -124,8 +124,7 @@ def _saw_one_outcome(solution: Solution) -> bool:
 
 def _index(solution: Solution) -> sp.Expr:
     """The index that goes with the method's Pf. One extrapolated on probability paper doesn't."""
-    name = "generalised_beta" if solution.method == "sorm" else "beta"
-    return sp.nan if _saw_one_outcome(solution) else getattr(solution, name, sp.nan)
+    return sp.nan if _saw_one_outcome(solution) or not hasattr(solution, "beta") else index_with_pf(solution)
 
 
 def _row(solution: Solution) -> tuple[Cell, ...]:
@@ -138,6 +137,7 @@ def _row(solution: Solution) -> tuple[Cell, ...]:
 
 
 def _refusal(methods: list[str], reason: str) -> str:
+    reason = reason.partition(" Use ")[0]  # the methods that it recommends are in the table
     rest = reason.removeprefix(methods[0]) if reason.startswith(methods[0]) else f": {reason}"
     return ", ".join(map(title_of, methods)) + rest
 

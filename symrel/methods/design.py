@@ -16,7 +16,7 @@ from symrel.derivation.prose import Prose, prose
 from symrel.errors import InputError, SolveError, SymrelError
 from symrel.methods.parameters import Parameter, find_parameter
 from symrel.methods.registry import method_for, solve
-from symrel.methods.results import SIMULATIONS, as_cell, headings, title_of
+from symrel.methods.results import SIMULATIONS, as_cell, headings, index_with_pf, title_of
 from symrel.methods.steps.linear import BETA
 from symrel.methods.steps.opening import check_call
 from symrel.model.evaluation import evaluate
@@ -51,7 +51,7 @@ class Design(Displayable):
 
     @property
     def beta(self) -> sp.Expr:
-        return self.solution.beta
+        return index_with_pf(self.solution)
 
     @property
     def parameter(self) -> str:
@@ -70,11 +70,12 @@ class Design(Displayable):
         """Plain JSON data, with numbers as decimal strings."""
         solved = self.solution.to_dict()
         own = {
+            "beta": as_data(self.beta, self.solution.digits),
             "parameter": self.parameter,
             "value": as_data(self.value, self.solution.digits),
             "held": list(self.held),
         }
-        shared = {name: solved[name] for name in ("title", "method", "digits", "beta")}
+        shared = {name: solved[name] for name in ("title", "method", "digits")}
         return {**shared, **own, "solution": solved, "warnings": list(self.warnings)}
 
     def _warnings(self) -> tuple[Prose, ...]:
@@ -102,7 +103,10 @@ class Design(Displayable):
         trials: list[tuple[Cell, ...]] = (
             [("As given", *(as_cell(sp.Float(each, 10)) for each in self._first))] if self._first else []
         )
-        work.show(Table(("", key, BETA), (*trials, ("Required", Number(self._number), solved[BETA].result))))
+        index = quantity("beta", "SORM") if self.solution.method == "sorm" else BETA
+        work.show(
+            Table(("", key, index), (*trials, ("Required", Number(self._number), solved[index].result)))
+        )
         before = self._parameter.problem
         with mp.workdps(solved.precision):
             old = {} if before.parameters else before.numbers()
@@ -146,7 +150,7 @@ def design(problem: Problem, vary: Any, target_beta: Any, *, method: Any = None,
 
     def gap(value: mp.mpf, accuracy: int) -> mp.mpf | None:
         try:
-            beta = solve(parameter.changed(Number(value)), function, digits=accuracy).beta
+            beta = index_with_pf(solve(parameter.changed(Number(value)), function, digits=accuracy))
         except SymrelError as error:
             refusals.append(error)
             return None

@@ -51,6 +51,11 @@ def model_for(method: str) -> str:
     return "moments" if method in _FROM_MOMENTS else "marginals" if method == "rackwitz_fiessler" else "nataf"
 
 
+def index_with_pf(solution: Solution) -> sp.Expr:
+    """The index that goes with the method's Pf, which for SORM is not the distance."""
+    return solution.generalised_beta if solution.method == "sorm" else solution.beta
+
+
 def headings(problem: Problem, heading: str) -> tuple[str, str]:
     """A document's title and subtitle."""
     return (problem.title, heading) if problem.title else (heading, "")

@@ -131,7 +131,10 @@ def _table(table: Tabular) -> str:
         for text, column in zip(table.header, table.columns, strict=True)
     )
     head = f"\\toprule\n{' & '.join(headings)}{_ROW_END}\n\\midrule"
-    rows = "\n".join(map(line, table.rows))
+    gap = r"\noalign{\smallskip}" * any(
+        column.wraps for column in table.columns
+    )  # or wrapped rows run together
+    rows = f"{gap}\n".join(map(line, table.rows))
     caption = f"{_KEEP}\\smallskip\\noindent{{\\itshape {_inline(table.caption)}}}\\par\\nobreak\n" * bool(
         table.caption
     )

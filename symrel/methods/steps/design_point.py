@@ -27,7 +27,18 @@ from symrel.methods.steps.linear import (
 )
 from symrel.model import normal
 from symrel.model.exact import to_float
-from symrel.model.expression import ZERO, Expr, Name, Number, Quantity, quantity, sqrt, substitute, total
+from symrel.model.expression import (
+    ZERO,
+    Expr,
+    Name,
+    Number,
+    Quantity,
+    leaves,
+    quantity,
+    sqrt,
+    substitute,
+    total,
+)
 from symrel.model.problem import Problem
 from symrel.solution import Point
 
@@ -103,8 +114,8 @@ def define_gradient(
         derivative, coefficient = quantity("d", G, x, cycle=cycle), quantity("a", x, cycle=cycle)
         key, alias = (derivative, coefficient) if cycle else (coefficient, derivative)
         formula = substitute(setting.derivatives[x], point)
-        varies = formula != setting.derivatives[x]
-        slopes[x] = work.define(key, formula, shown=shown and (varies or not cycle), aliases=(alias,))
+        stated = cycle and not leaves(formula)  # a plain number, given with the partial derivatives
+        slopes[x] = work.define(key, formula, shown=shown and not stated, aliases=(alias,))
     by_z = {x: slopes[x] * spreads[x] for x in names}
     vector = {
         x: work.define(quantity("G", x, cycle=cycle), -axes.pulled_back(x, by_z), shown=shown) for x in names
