@@ -9,7 +9,7 @@ from symrel.model.functions import deferred
 from symrel.render import Displayable
 
 if TYPE_CHECKING:
-    from symrel import plots as plot
+    from symrel import plot
     from symrel.checking.algebra import check_derivation
     from symrel.checking.calculation import check
     from symrel.exercise_sets import exercises
@@ -114,7 +114,9 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     if name == "plot":
-        return import_module("symrel.plots")
+        return import_module("symrel.plot")
+    if name == "__version__":
+        return import_module("importlib.metadata").version("symrel")
     if name not in __all__ and name not in _HOMES:
         raise AttributeError(f"module 'symrel' has no attribute '{name}'")
     home = _HOMES.get(name) or ("model.variables" if name[0].isupper() else f"methods.{name}")
@@ -128,5 +130,5 @@ def __dir__() -> list[str]:
 
 # The lower layers show and draw themselves through these hooks, and so import nothing above them.
 Presented.presenter = deferred("symrel.render", "present")
-Presented.plotter = deferred("symrel.plots", "sweep")
-Displayable.illustrator = deferred("symrel.plots", "illustrations")
+Presented.plotter = deferred("symrel.plot", "sweep")
+Displayable.illustrator = deferred("symrel.plot", "illustrations")

@@ -184,3 +184,15 @@ def test_importing_the_package_leaves_the_heavy_libraries_alone():
 
 def test_every_public_name_exists():
     assert [name for name in sr.__all__ if not hasattr(sr, name)] == []
+
+
+def test_plots_import_under_their_public_name():
+    from symrel.plot import importance
+
+    assert importance is sr.plot.importance
+
+
+def test_the_command_and_the_package_give_one_version(run, capsys):
+    with pytest.raises(SystemExit):
+        run("--version")
+    assert capsys.readouterr().out == f"symrel {sr.__version__}\n"

@@ -1,0 +1,19 @@
+"""Plots. Each takes `ax=` and returns the matplotlib Axes."""
+
+from symrel.plots.boundary import limit_state
+from symrel.plots.charts import convergence, importance, sweep
+from symrel.plots.density import densities
+from symrel.plots.figures import illustrations
+from symrel.plots.paper import probability_paper
+from symrel.plots.surface import joint_density
+
+__all__ = [
+    "convergence",
+    "densities",
+    "illustrations",
+    "importance",
+    "joint_density",
+    "limit_state",
+    "probability_paper",
+    "sweep",
+]
