@@ -223,3 +223,12 @@ def test_moments_are_taken_as_normal_and_it_is_said():
 def test_bad_options_are_refused(method, options, message):
     with pytest.raises(sr.InputError, match=message):
         method(plane("2 - a"), **options)
+
+
+@pytest.mark.parametrize("g", ["1e20 + 3 - a - 1e20", "(3 - a)*1e-400", "exp(-1000*a^2)"])
+def test_a_value_lost_in_rounding_is_reported(g):
+    assert any("lost in rounding" in each for each in sr.monte_carlo(plane(g), samples=200).warnings)
+
+
+def test_a_run_with_no_survivor_bounds_the_chance_of_survival():
+    assert "below 0.001497" in sr.monte_carlo(plane("a + b - 9"), samples=2000).warnings[0]

@@ -26,6 +26,7 @@ from symrel.methods.steps.simulation import (
     define_counts,
     read_options,
     state_transformation,
+    warn_of_zeros,
 )
 from symrel.model import normal
 from symrel.model.expression import Number, call, quantity, sqrt, total
@@ -107,6 +108,8 @@ def _derive(
     inserts = SAMPLES, str(sampler.seed), FAILURES, call("<=", G, 0), sums[0], outcome, sums[1]
     work.section("Weighted count", prose(why, *inserts))
     define_counts(work, tally)
+    if (next(iter(sampler)).g == 0).any():
+        warn_of_zeros(work)
     with mp.workdps(20):
         work.found(sums[0], tally.total * sampler.weight_unit, accurate_to=DOUBLE_DIGITS)
         work.found(sums[1], tally.squares * sampler.weight_unit**2, accurate_to=DOUBLE_DIGITS)

@@ -28,6 +28,7 @@ from symrel.methods.steps.simulation import (
     figure,
     read_options,
     state_transformation,
+    warn_of_zeros,
 )
 from symrel.model.expression import ONE, Expr, call, node, quantity, sqrt
 from symrel.model.problem import Problem
@@ -131,6 +132,8 @@ def _count(work: Derivation, tally: Ranking) -> None:
     why = prose("Of the {} samples, {} have {}.", SAMPLES, FAILURES, call("<=", G, 0))
     work.section("Probability of failure by counting", why)
     define_counts(work, tally)
+    if tally.last_failed == 0:
+        warn_of_zeros(work)
     work.define(PF, FAILURES / SAMPLES)
     rarer = min(tally.failures, tally.samples - tally.failures)
     outcome = "failed" if rarer == tally.failures else "survived"
@@ -165,13 +168,12 @@ def _bound(work: Derivation, tally: Ranking, outcome: str) -> None:
     work.define(quantity("beta", *other.of), -call("Phi_inv", bound), exact=False)
     work.warnings.append(
         prose(
-            "None of the {} samples {}: counting shows only that {} is {} {}, with 95% confidence. "
+            "None of the {} samples {}: counting shows only that {} is below {}, with 95% confidence. "
             "Draw more samples, or use importance sampling.",
             f"{tally.samples:,}",
             outcome,
-            PF,
-            "above" if tally.failures else "below",
-            work[bound].result,
+            1 - PF if tally.failures else PF,
+            figure(-np.expm1(-np.log(20) / tally.samples)),
         )
     )
 

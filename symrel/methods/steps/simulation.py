@@ -91,6 +91,15 @@ def define_counts(work: Derivation, tally: Ranking | Weighing) -> None:
         )
 
 
+def warn_of_zeros(work: Derivation) -> None:
+    """For a run in which g was exactly 0, which a continuous variable hardly ever makes it."""
+    warning = (
+        "{} is exactly 0 in some samples, which count as failures. Unless it has a flat part, its value was "
+        "lost in rounding to 16 digits, and {} is wrong: write it without huge or tiny terms."
+    )
+    work.warnings.append(prose(warning, G, PF))
+
+
 def figure(value: Any) -> Number | str:
     """A double as a cell of a table."""
     with mp.workprec(53):
