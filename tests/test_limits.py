@@ -115,3 +115,9 @@ def test_the_manual_states_every_limit():
     page = (Path(__file__).parents[1] / "docs" / "limits.md").read_text("utf-8")
     stated = [int(figure.replace(",", "")) for figure in re.findall(r"\| ([0-9,]+) \|", page)]
     assert sorted(stated) == sorted(value for name, value in vars(limits).items() if name.isupper())
+
+
+@pytest.mark.parametrize("call", ["polygamma(99999, 2)", "ln_Gamma(1e9)", "beta_pdf(1e9, 1e9, x)"])
+def test_a_special_function_has_its_limit_too(call):
+    with pytest.raises(sr.InputError, match="past the limit"):
+        sr.Problem(f"x - {call}", {"x": sr.Normal(mean=0, std=1)})

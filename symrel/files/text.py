@@ -38,14 +38,14 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise InputError(f"A file is given by its path, not by a {type(path).__name__}.")
     file = Path(os.path.expanduser(path))
     try:
-        if file.is_dir():
-            raise InputError(f"'{file}' is a folder. Give the path of a file in it.")
         with file.open("rb") as stream:
             data = stream.read(MOST_BYTES + 1)
     except FileNotFoundError:
         beside = (each.name for each in file.parent.glob("*"))
         raise InputError(f"The file '{file}' was not found.{did_you_mean(file.name, beside)}") from None
     except (OSError, ValueError) as error:
+        if os.path.isdir(file):
+            raise InputError(f"'{file}' is a folder. Give the path of a file in it.") from None
         raise InputError(f"The file '{file}' can't be read: {getattr(error, 'strerror', error)}.") from None
     if len(data) > MOST_BYTES:
         raise InputError(f"The file '{file}' is larger than the limit of {MOST_BYTES // 10**6} MB.")
@@ -68,9 +68,10 @@ def decoded(data: bytes, encoding: str | None = None) -> str:
     except LookupError:
         raise InputError(f"There is no encoding called '{encoding}'. Try cp1250 or cp1252.") from None
     except UnicodeError:
-        raise InputError(
-            f"The text is not valid {chosen}. Save it as UTF-8, or give its encoding=."
-        ) from None
+        advice = (
+            "Check the encoding, or save it as UTF-8." if encoding else "Save it as plain text, in UTF-8."
+        )
+        raise InputError(f"The text is not valid {chosen}. {advice}") from None
     if "\0" in text or data.startswith((b"PK\3\4", b"%PDF")):
         raise InputError("This is not a text file. Save it as plain text, in UTF-8.")
     text = _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)

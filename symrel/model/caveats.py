@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import mpmath as mp
@@ -37,27 +38,26 @@ def caveats_of(problem: Problem, labels: Mapping[Leaf, str], idle: list[str]) ->
     calls = [part for part in walk(problem.limit_state) if isinstance(part, Op)]
     if any(each.name == "phi" for each in calls):
         yield "φ(...) is read as the standard normal density. If φ is a factor, declare it as a constant."
-    for each in dict.fromkeys(each for each in calls if each.name in ("sin", "cos", "tan")):
-        if not problem.parameters and _is_in_degrees(each.args[0], problem, labels):
-            yield (
-                f"The angle in {write_formula(each)} is read in radians, but looks like degrees. If so, "
-                f"write {each.name}(radians(...))."
-            )
+    for each in _in_degrees([each for each in calls if each.name in ("sin", "cos", "tan")], problem, labels):
+        yield (
+            f"The angle in {write_formula(each)} is read in radians, but looks like degrees. If so, "
+            f"write {each.name}(radians(...))."
+        )
 
 
-def _is_in_degrees(angle: Expr, problem: Problem, labels: Mapping[Leaf, str]) -> bool:
-    """A term is more than a full turn at the means. A product such as ωt may well be."""
-    if any(labels.get(name, "") not in ("", "rad") for name in leaves(angle)):
-        return False
-    with mp.workdps(15):
+def _in_degrees(calls: list[Op], problem: Problem, labels: Mapping[Leaf, str]) -> list[Op]:
+    """Those with a term that is more than a full turn at the means. A product such as ωt may well be."""
+
+    def is_large(term: Expr) -> bool:
+        if len(leaves(term)) > 1 or PI in walk(term) or any(map(labels.get, leaves(term))):
+            return False
+        return abs(evaluate(term, values)) > 2 * mp.pi
+
+    unlabelled = [each for each in calls if all(labels.get(x, "") in ("", "rad") for x in leaves(each))]
+    if not unlabelled or problem.parameters:
+        return []
+    with mp.workdps(15), suppress(UndefinedError):
         values = problem.numbers()
         values |= {x: values[quantity("mu", x)] for x in problem.names}
-        terms = (
-            term
-            for term in parts("sum", angle)
-            if len(leaves(term)) < 2 and PI not in walk(term) and not any(map(labels.get, leaves(term)))
-        )
-        try:
-            return any(abs(evaluate(term, values)) > 2 * mp.pi for term in terms)
-        except UndefinedError:
-            return False
+        return [each for each in dict.fromkeys(unlabelled) if any(map(is_large, parts("sum", each.args[0])))]
+    return []

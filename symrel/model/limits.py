@@ -10,6 +10,7 @@ MOST_PARTS = 100_000  # of g, once its named formulas are written in
 MOST_FIGURES = 2_000  # of a typed number
 LARGEST_POWER_OF_TEN = 2_000  # of a number, and of a part of a formula that is constant
 LARGEST_EXPONENT = 100_000
+LARGEST_ORDER = 50  # of a polygamma function
 MOST_EXACT_FIGURES = 500_000  # of a power that is worked out exactly
 MOST_UNIT_CHARACTERS = 80
 LARGEST_UNIT_POWER = 50

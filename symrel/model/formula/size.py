@@ -13,7 +13,7 @@ from symrel.model.expression import Expr, Name, Number, Op, walk
 from symrel.model.functions import FUNCTIONS
 
 _ARITHMETIC = ("sum", "product", "neg", "quotient", "power")
-_GROWING = ("exp", "expm1", "sinh", "cosh", "Gamma", "erfc", "Phi", "phi")
+_GROWING = ("exp", "expm1", "sinh", "cosh", "erfc", "Phi", "phi")
 
 
 class Size(NamedTuple):
@@ -74,6 +74,10 @@ def _surely_undefined(expr: Op) -> bool:
 def _value(operation: str, inner: list[Size]) -> Any:
     if operation == "quotient" and inner[1].value == 0:
         raise UndefinedError("The formula divides by zero.")
+    if "gamma" in operation.lower() or "beta" in operation:  # sympy would work out their factorials
+        limit = limits.LARGEST_ORDER if operation == "polygamma" else limits.LARGEST_EXPONENT
+        if any(abs(size.value or 0) > limit for size in inner[: 1 if operation == "polygamma" else None]):
+            raise InputError(f"The argument of {operation} is past the limit of {limit:,}.")
     if any(size.value is None for size in inner) or not (operation in _ARITHMETIC or operation in FUNCTIONS):
         return None
     if operation in _GROWING and abs(inner[0].value) > limits.LARGEST_EXPONENT:

@@ -17,7 +17,7 @@ class Function:
     array: Callable[..., Any]  # on numpy arrays
     slope: Callable[..., Expr] | None = None  # derivative by the last argument, as a formula of them all
     meaning: Callable[..., Expr] | None = None  # how to show a function that is only there for accuracy
-    internal: bool = False  # serves the distributions, and is no word of a typed formula
+    internal: bool = False  # serves the distributions, and isn't offered to users
 
 
 def deferred(module: str, name: str) -> Callable[..., Any]:
