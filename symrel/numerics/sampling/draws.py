@@ -103,15 +103,19 @@ class Sampler:
 class ImportanceSampler(Sampler):
     """Draws u from unit normal distributions about the `centres`, each chosen with its share.
 
-    The last centre is the origin, which bounds the weights however badly the others are placed.
+    Some are drawn about the origin, which bounds the weights however badly the others are placed. The share
+    `wide` is drawn there with the standard deviation `spread`, which reaches as far out in every direction.
     """
 
-    def __init__(self, space: StandardSpace, samples: int, seed: int, centres: Any, shares: Any) -> None:
+    def __init__(
+        self, space: StandardSpace, samples: int, seed: int, centres: Any, shares: Any, wide: float = 0
+    ) -> None:
         super().__init__(space, samples, seed)
-        self._centres = np.array([*centres, [0] * space.size], float)
-        self._shares = np.array([*shares, AT_THE_ORIGIN], float)
+        self._centres = np.array([*centres, *[[0] * space.size] * 2], float)
+        self._shares = np.array([*shares, AT_THE_ORIGIN, wide], float)
         self._halves = (self._centres**2).sum(axis=1) / 2
-        self._least = self._halves[:-1].min()
+        self._least = self._halves[:-2].min()
+        self.spread = float(np.sqrt(1 + 2 * self._least / space.size))
         pilot = space.G(np.random.default_rng(0).standard_normal((space.size, _PILOT)))
         self.weighs_survival = bool((pilot > 0).mean() < 0.5)  # the rarer outcome is the one to estimate
         with mp.workprec(_BITS):  # taken out of the weights, whose squares would underflow
@@ -123,6 +127,10 @@ class ImportanceSampler(Sampler):
     def _draw(self, random: np.random.Generator, count: int) -> Block:
         chosen = random.choice(len(self._shares), self._block, p=self._shares)[:count]
         u = random.standard_normal((self.space.size, self._block))[:, :count] + self._centres.T[:, chosen]
+        u *= np.where(chosen == len(self._shares) - 1, self.spread, 1)
         exponents = np.einsum("kn,nm->km", self._centres, u) - (self._halves + self._least)[:, None]
+        exponents[-1] += np.einsum("nm,nm->m", u, u) * (1 - self.spread**-2) / 2 - len(u) * np.log(
+            self.spread
+        )
         with np.errstate(all="ignore"):
             return self._evaluate(u, 1 / np.einsum("k,km->m", self._shares, np.exp(exponents)))
