@@ -31,7 +31,6 @@ MOST_DIGITS = 18
 _DIGITS = 56  # the ball round a shape that solves an equation has only half of them
 _MOST_VARIABLES = 6  # beyond this the survey would be too thin to trust
 _ROUNDS = 80
-_DAMPING = 0.8
 _SETTLED = 1e-11
 _LEAST_INDEX = 1e-3  # nearer the origin, too few of β's digits are sure
 _CHUNK = 200_000  # points of the survey at a time
@@ -42,11 +41,11 @@ def can_follow(space: StandardSpace) -> bool:
 
 
 def follow(
-    space: StandardSpace, family: Problem, unknown: Name, values: Sequence[Expr], starts: np.ndarray
+    space: StandardSpace, family: Problem, unknown: Name, values: Sequence[Expr], start: np.ndarray
 ) -> list[mp.mpf | None]:
     """β at each of the `values` of the symbol `unknown` in `family`, or None where it isn't sure.
 
-    `space` is that of any one member of the family, and `starts` holds a first guess of u in each column.
+    `space` is that of any one member of the family, and `start` is its design point.
     """
     definitions = family.definitions(distributions=space.model != "moments")
     moving = _depending_on(unknown, definitions)
@@ -70,7 +69,7 @@ def follow(
             columns = _Columns(space.factor, machine, line, np.array(members, dtype=float).T)
         except InputError:  # there is no derivative by a shape, for instance
             return found
-        u, slope, settled = columns.iterate(starts)
+        u, slope, settled = columns.iterate(np.outer(start, np.ones(len(values))))
         side = np.sign(columns.G(np.zeros_like(u)))
         sure = settled & (side * (slope * u).sum(axis=0) < 0) & columns.is_alone(u, side)
         if not sure.any():
@@ -88,10 +87,10 @@ def follow(
         ):
             return found
         g, steepness = on_balls(code, line, fixed), np.linalg.norm(slope, axis=0).tolist()
-        factor = [[(j, arb(entry)) for j, entry in row.items()] for row in space.factor_rows()]
+        factor = space.factor_rows()
         for k in np.flatnonzero(sure).tolist():
             point = [arb(each) for each in u[:, k].tolist()]
-            z = (sum(entry * point[j] for j, entry in row) for row in factor)
+            z = (sum(entry * point[j] for j, entry in row.items()) for row in factor)
             correction = g(*z, *members[k]) / steepness[k]
             if abs(correction) < _SETTLED:  # else doubles have lost too much to cancellation
                 beta = int(side[k]) * sum((each * each for each in point), arb(0)).sqrt() + correction
@@ -108,23 +107,27 @@ class _Columns:
         self._slopes = machine.program("array", (line, *machine.code.gradient(line)[: len(factor)]))
 
     def G(self, u: np.ndarray) -> np.ndarray:
-        return self._value([*np.tensordot(self._factor, u, 1), *self.parameters])[0]
+        return self._value([*_times(self._factor, u), *self.parameters])[0]
 
     def iterate(self, start: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Hasofer and Lind's cycle, from the start and from each axis on the start's side.
 
+        Its step along the limit state is scaled by the curvature met in the last one, as in a survey.
         Returns the point, the gradient there, and whether all the starts settle on it.
         """
         size = len(start)
         towards = np.where(self._factor @ start < 0, -1, 1) * np.linalg.norm(start, axis=0)
         u = np.concatenate([start[:, None], self._factor.T[:, :, None] * towards], axis=1)
+        step, pull = np.zeros_like(u), u
         for _ in range(_ROUNDS):
-            z = np.tensordot(self._factor, u, 1)
-            value, *by_z = np.broadcast_arrays(*self._slopes([*z, *self.parameters]))
-            slope = np.tensordot(self._factor.T, by_z, 1)
-            square = (slope**2).sum(axis=0)
-            step = _DAMPING * (slope * (slope * u).sum(axis=0) / square - u) - slope * value / square
-            u, moved = u + step, np.linalg.norm(step, axis=0)
+            value, *by_z = np.broadcast_arrays(*self._slopes([*_times(self._factor, u), *self.parameters]))
+            slope = _times(self._factor.T, np.array(by_z))
+            across = slope / (slope * slope).sum(axis=0)
+            before, pull = pull, u - across * (slope * u).sum(axis=0)
+            slid = step - across * (slope * step).sum(axis=0)
+            rate = (slid * slid).sum(axis=0) / (slid * (pull - before)).sum(axis=0)
+            step = -pull * np.where(rate > 0, rate.clip(0.2, 1.6), 0.8) - across * value
+            u, moved = u + step, abs(step).sum(axis=0)
             if not (moved > _SETTLED / 10).any():
                 break
         together = np.abs(u - u[:, :1]).max(axis=(0, 1)) < 1000 * _SETTLED * size
@@ -132,7 +135,7 @@ class _Columns:
         return u[:, 0], slope[:, 0], together & (moved[0] <= _SETTLED / 10) & is_off_origin
 
     def is_alone(self, u: np.ndarray, side: np.ndarray) -> np.ndarray:
-        """Whether g keeps its sign at the radius β, and a little outside it except towards the point."""
+        """Whether g keeps its sign at the radius β, and as far as matters to Pf except towards the point."""
         size, count = u.shape
         radius = np.linalg.norm(u, axis=0)
         rays = directions(size, 24 * 2**size)
@@ -141,10 +144,14 @@ class _Columns:
         for first in range(0, rays.shape[1], stride):
             part = rays[:, first : first + stride, None]
             alone &= (side * self.G(part * (1 - 1e-6) * radius) > 0).all(axis=0)
-            outer = part * (1.15 * radius + 0.3)
+            outer = part * np.sqrt(radius**2 + 9)
             is_towards = (outer * u[:, None]).sum(axis=0) > 0.7 * radius**2
             alone &= (is_towards | (side * self.G(outer) > 0)).all(axis=0)
         return alone
+
+
+def _times(matrix: np.ndarray, points: np.ndarray) -> np.ndarray:
+    return (matrix @ points.reshape(len(points), -1)).reshape(points.shape)
 
 
 def _depending_on(unknown: Name, definitions: Sequence[Definition]) -> list[Definition]:

@@ -72,11 +72,9 @@ def find_design_points(
         bound = range_of_g(problem, model != "moments")[side < 0]
         if side * bound >= 0 and not _is_zero(space):
             raise SolveError(caveats.never_crossed(side, bound))
-        # Doubles may be to blame. A whole search without them is slow, so it needs some sign of a zero.
-        precise = _explore(PreciseField(space), root, hint, "local")
-        if search == "global" and min(precise.least, explored.least, explored.seen["edge"]) < FAR:
-            precise.search_globally()
-        if (search == "local" or precise.least < FAR) and (found := _confirmed(precise, side, digits, hint)):
+        if (precise := _explore_precisely(explored, hint, search)) and (
+            found := _confirmed(precise, side, digits, hint)
+        ):
             return found
         if _is_zero(space):
             raise SolveError("g is zero all around the origin, so β has no meaning. Check its terms.")
@@ -87,7 +85,7 @@ def _side_of_origin(field: Field, digits: int) -> int:
     """+1 if the origin is safe or on the limit state, −1 if it fails."""
     line, space = field.space.compiled.limit_state, field.space
     with mp.workprec(bits_for(digits)):
-        (value,) = space.precise((line,), [mp.mp.zero] * space.size)
+        value = space.value(line, [mp.mp.zero] * space.size)
     if mp.isfinite(value):
         return -1 if value < 0 else 1
     signs = set(np.sign(field.many((line,), 1e-6 * survey.directions(field.size, 64))[0]).tolist())
@@ -100,9 +98,24 @@ def _side_of_origin(field: Field, digits: int) -> int:
     )
 
 
+def _explore_precisely(explored: Exploration, hint: np.ndarray, search: str) -> Exploration | None:
+    """The search again without doubles. It is slow, so it needs some sign that they are to blame."""
+    field, root, nearest = PreciseField(explored.field.space), explored.root, explored.nearest
+    if nearest < FAR:
+        points = survey.directions(field.size, 32) * np.linspace(0.8, 1.5, 32) * nearest
+        rough, true = (each.many((root,), points) for each in (explored.field, field))
+        if np.allclose(rough, true, 1e-10, 0, equal_nan=True):
+            return None
+    precise = _explore(field, root, hint, "local")
+    if search == "global" and min(precise.least, nearest) < FAR:
+        precise.search_globally()
+    return precise if search == "local" or precise.least < FAR else None
+
+
 def _is_zero(space: StandardSpace) -> bool:
-    field = PreciseField(space)
-    return not np.any(field.many((space.compiled.limit_state,), survey.directions(field.size, 8)))
+    with mp.workprec(PreciseField.BITS):
+        points = survey.directions(space.size, 8).T.tolist()
+        return not any(space.value(space.compiled.limit_state, u) for u in points)
 
 
 def _standard_start(field: Field, start: Mapping[Name, Any]) -> np.ndarray:
@@ -184,6 +197,6 @@ def _refine_repeated_zero(field: Field, found: Minimum, digits: int) -> Refined 
         if again and is_same and (refined := refine(field, again, digits)):
             with mp.workprec(bits_for(digits)):
                 inward = [each * (1 - mp.mpf(1) / 16) for each in refined.u]
-                there, before = (field.space.precise((line,), u)[0] for u in (refined.u, inward))
+                there, before = (field.space.value(line, u) for u in (refined.u, inward))
                 return refined if abs(there) < abs(before) * mp.mpf(10) ** -(digits + 4) else None
     return None

@@ -1,4 +1,4 @@
-"""Running straight-line code on floats, numpy arrays or mpmath numbers. An undefined value is NaN."""
+"""Running straight-line code on doubles, numpy arrays or precise floats. An undefined value is NaN."""
 
 import math
 import operator
@@ -8,11 +8,13 @@ from typing import Any, Literal
 
 import mpmath as mp
 import numpy as np
+from flint import arb, fmpq
 
 from symrel.model.evaluation import evaluate
-from symrel.model.expression import Leaf, Number, Op
+from symrel.model.expression import Leaf
 from symrel.model.functions import FUNCTIONS
 from symrel.numerics.compiled import Code
+from symrel.numerics.floats import NAN, from_mpf, on_floats, working_bits
 
 Arithmetic = Literal["double", "array", "precise"]
 Program = Callable[[Sequence[Any]], list[Any]]
@@ -24,6 +26,11 @@ _PLAIN: dict[str, Callable[..., Any]] = {
     "div": operator.truediv,
     "neg": operator.neg,
 }
+_KINDS: dict[Arithmetic, Callable[[arb], Any]] = {
+    "double": float,
+    "array": lambda value: np.float64(float(value)),
+    "precise": arb,
+}
 
 
 class Machine:
@@ -31,42 +38,44 @@ class Machine:
 
     def __init__(self, code: Code, parameters: Mapping[Leaf, mp.mpf], precision: int) -> None:
         self.code, self.precision, self._parameters = code, precision, parameters
-        self._fixed: dict[int, mp.mpf] = {}
+        self._fixed: dict[int, arb] = {}
         self._programs: dict[tuple[Arithmetic, tuple[int, ...]], Program] = {}
 
     def program(self, arithmetic: Arithmetic, outputs: tuple[int, ...]) -> Program:
         """A function from the inputs' values to those of the `outputs`."""
         if (arithmetic, outputs) not in self._programs:
             steps, fixed = _schedule(self.code, arithmetic, outputs)
-            with mp.workprec(self.precision):
-                values = {line: self._value(line) for line in fixed}
-            if arithmetic == "array":
-                run = _on_arrays(steps, {line: np.float64(value) for line, value in values.items()}, outputs)
-            elif arithmetic == "double":
-                run = _on_scalars(
-                    steps, {line: float(value) for line, value in values.items()}, outputs, math.nan
-                )
-            else:
-                run = _on_scalars(steps, values, outputs, mp.nan)
-            self._programs[arithmetic, outputs] = run
+            if unknown := [line for line in fixed if line not in self._fixed]:
+                with working_bits(self.precision):
+                    for line in unknown:
+                        self._value(line)
+            convert = _KINDS[arithmetic]
+            values = {line: convert(self._fixed[line]) for line in fixed}
+            self._programs[arithmetic, outputs] = (
+                _on_arrays(steps, values, outputs)
+                if arithmetic == "array"
+                else _on_scalars(steps, values, outputs, convert(NAN))
+            )
         return self._programs[arithmetic, outputs]
 
-    def _value(self, line: int) -> mp.mpf:
+    def _value(self, line: int) -> arb:
         if line not in self._fixed:
             operation, args = self.code.lines[line]
             try:
-                if operation == "constant":
-                    value = +evaluate(self.code.constants[line], self._parameters)
-                else:
+                if operation != "constant":
                     value = _function(operation, "precise")(*map(self._value, args))
+                elif (exact := self.code.exact(line)) is not None:
+                    value = arb(fmpq(exact.numerator, exact.denominator))
+                else:
+                    value = from_mpf(+evaluate(self.code.constants[line], self._parameters))
             except (ArithmeticError, ValueError):
-                value = mp.nan
-            self._fixed[line] = value
+                value = NAN
+            self._fixed[line] = value.mid()
         return self._fixed[line]
 
 
-class SparseRow(dict[int, mp.mpf]):
-    """A direction for `Code.hessian` in mpmath, where arithmetic on zeros would be most of the work."""
+class SparseRow(dict[int, arb]):
+    """A direction for `Code.hessian` in precise floats, where most of the work would be on zeros."""
 
     def __add__(self, other: "SparseRow") -> "SparseRow":
         return SparseRow(self | other | {k: self[k] + other[k] for k in self.keys() & other.keys()})
@@ -77,7 +86,7 @@ class SparseRow(dict[int, mp.mpf]):
     def __sub__(self, other: "SparseRow") -> "SparseRow":
         return self + -other
 
-    def __mul__(self, factor: mp.mpf) -> "SparseRow":
+    def __mul__(self, factor: arb) -> "SparseRow":
         return SparseRow({k: value * factor for k, value in self.items()})
 
 
@@ -131,16 +140,14 @@ def _on_arrays(steps: list[Any], fixed: dict[int, Any], outputs: tuple[int, ...]
 
 @cache
 def _function(operation: str, arithmetic: Arithmetic) -> Callable[..., Any]:
+    if arithmetic == "precise" and (operation == "div" or operation not in _PLAIN):
+        return on_floats(operation)
     if operation in _PLAIN:
         return _PLAIN[operation]
     if operation in ("select", "seam"):
         return _select_each if arithmetic == "array" else _select
     if operation == "min":
         return (lambda *args: reduce(np.minimum, args)) if arithmetic == "array" else _least
-    if arithmetic == "precise" and operation == "power":
-        return _precise_power
-    if arithmetic == "precise":
-        return lambda *args: evaluate(Op(operation, tuple(map(Number, args))), {})
     if operation == "power":
         return _power_each if arithmetic == "array" else math.pow
     return getattr(FUNCTIONS[operation], arithmetic)
@@ -156,10 +163,6 @@ def _select_each(condition: Any, yes: Any, no: Any) -> Any:
 
 def _least(*args: Any) -> Any:
     return next((arg for arg in args if arg != arg), min(args))
-
-
-def _precise_power(base: mp.mpf, exponent: mp.mpf) -> mp.mpf:
-    return base * base if exponent == 2 else evaluate(Number(base) ** Number(exponent), {})
 
 
 def _power_each(base: Any, exponent: Any) -> Any:

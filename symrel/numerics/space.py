@@ -7,11 +7,13 @@ from typing import Any
 
 import mpmath as mp
 import numpy as np
+from flint import arb
 
 from symrel.errors import InputError, UndefinedError
 from symrel.model.expression import Expr, Leaf, Name, quantity
 from symrel.model.problem import Problem
 from symrel.numerics.compiled import Code
+from symrel.numerics.floats import ZERO, to_mpf, working_bits
 from symrel.numerics.program import Machine, SparseRow
 
 MODELS = ("moments", "marginals", "nataf")
@@ -53,10 +55,14 @@ class StandardSpace:
         self._bits = 0
         self._numbers: dict[Leaf, mp.mpf] = {}
         self._rows: list[dict[int, mp.mpf]] = []
+        self._factor: list[SparseRow] = []  # the same in precise floats, once they are needed
         self._machines: dict[int, Machine] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "compiled"} | {"_machines": {}}
+        return {key: value for key, value in vars(self).items() if key != "compiled"} | {
+            "_machines": {},
+            "_factor": [],
+        }
 
     @cached_property
     def compiled(self) -> Compiled:
@@ -77,17 +83,19 @@ class StandardSpace:
             self._machines[bits] = Machine(self.compiled.code, self._numbers, bits)
         return self._machines[bits]
 
-    def factor_rows(self) -> list[dict[int, mp.mpf]]:
+    def factor_rows(self) -> list[SparseRow]:
         """The nonzero entries of each row of L, to the working precision at least."""
         self._work_out(mp.mp.prec)
-        return self._rows
+        if not self._factor:
+            self._factor = [SparseRow({j: arb(value) for j, value in row.items()}) for row in self._rows]
+        return self._factor
 
     def cholesky(self) -> mp.matrix:
         """L, the lower Cholesky factor of the correlation matrix of z, at the working precision."""
         factor = mp.zeros(self.size)
         for i, row in enumerate(self.factor_rows()):
             for j, value in row.items():
-                factor[i, j] = +value
+                factor[i, j] = +to_mpf(value)
         return factor
 
     @cached_property
@@ -129,42 +137,44 @@ class StandardSpace:
 
     def derivatives(self, u: Sequence[Any]) -> tuple[mp.mpf, mp.matrix, mp.matrix]:
         """G, its gradient (a column) and its Hessian by u, at the working precision."""
-        line, u = self.compiled.limit_state, [mp.mpf(each) for each in u]
-        value, gradient = self.precise_gradient(line, u)
-        hessian = mp.zeros(self.size)
-        for i, row in enumerate(self.precise_hessian(line, u)):
-            for j, entry in row.items():
-                hessian[i, j] = entry
+        line, hessian = self.compiled.limit_state, mp.zeros(self.size)
+        with working_bits(mp.mp.prec):
+            point = [arb(mp.mpf(each)) for each in u]
+            first, slopes = self.precise_gradient(line, point)
+            for i, row in enumerate(self.precise_hessian(line, point)):
+                for j, entry in row.items():
+                    hessian[i, j] = to_mpf(entry)
+        value, *gradient = map(to_mpf, (first, *slopes))
         if not all(map(mp.isfinite, [value, *gradient])) or any(map(mp.isnan, hessian)):
             raise UndefinedError("g can't be differentiated twice at this point.")
         return value, mp.matrix(gradient), hessian
 
-    def precise(
-        self, lines: tuple[int, ...], u: Sequence[mp.mpf], directions: Sequence[Any] = ()
-    ) -> list[Any]:
-        """The values of lines of the code at u, at the working precision."""
-        run = self.machine(mp.mp.prec).program("precise", lines)
-        return run([*self.precise_z(u), *directions])
+    def value(self, line: int, u: Sequence[mp.mpf]) -> mp.mpf:
+        """That of a line of the code at u, at mpmath's working precision."""
+        with working_bits(mp.mp.prec):
+            return to_mpf(self.precise((line,), [arb(each) for each in u])[0])
 
-    def precise_z(self, u: Sequence[mp.mpf]) -> Sequence[mp.mpf]:
-        if not self.is_correlated:
-            return u
-        return [mp.fdot((value, u[j]) for j, value in row.items()) for row in self.factor_rows()]
+    def precise(self, lines: tuple[int, ...], u: Sequence[arb], directions: Sequence[Any] = ()) -> list[Any]:
+        """The values of lines of the code at u. Like the next two, it is for use within `working_bits`."""
+        if self.is_correlated:
+            u = [sum(value * u[j] for j, value in row.items()) for row in self.factor_rows()]
+        return self.machine(mp.mp.prec).program("precise", lines)([*u, *directions])
 
-    def precise_gradient(self, line: int, u: Sequence[mp.mpf]) -> tuple[mp.mpf, list[mp.mpf]]:
+    def precise_gradient(self, line: int, u: Sequence[arb]) -> tuple[arb, list[arb]]:
         value, *by_z = self.precise((line, *self.compiled.code.gradient(line)), u)
         if not self.is_correlated:
             return value, by_z
-        rows = self.factor_rows()
-        columns = ([(row[j], by_z[i]) for i, row in enumerate(rows) if j in row] for j in range(self.size))
-        return value, [mp.fdot(column) for column in columns]
+        by_u = [ZERO] * self.size
+        for row, slope in zip(self.factor_rows(), by_z, strict=True):
+            for j, entry in row.items():
+                by_u[j] += entry * slope
+        return value, by_u
 
-    def precise_hessian(self, line: int, u: Sequence[mp.mpf]) -> list[SparseRow]:
+    def precise_hessian(self, line: int, u: Sequence[arb]) -> list[SparseRow]:
         rows = self.factor_rows()
-        mixed = self.precise(self.compiled.code.hessian(line), u, [SparseRow(row) for row in rows])
         hessian = [SparseRow() for _ in rows]
-        for row, rate in zip(rows, mixed, strict=True):
-            for j, value in row.items() if rate else ():
+        for row, rate in zip(rows, self.precise(self.compiled.code.hessian(line), u, rows), strict=True):
+            for j, value in row.items() if isinstance(rate, SparseRow) else ():
                 hessian[j] += rate * value
         return hessian
 
@@ -190,13 +200,16 @@ class StandardSpace:
 
                 pairs = normal_correlations(self.problem, mp.mp.dps)
             self._numbers, self._rows, self._bits = numbers, _cholesky_rows(self.problem.names, pairs), bits
+            self._factor = []
 
 
 def _cholesky_rows(names: Sequence[Name], pairs: dict[tuple[Name, Name], mp.mpf]) -> list[dict[int, mp.mpf]]:
+    if not pairs:
+        return [{i: mp.mp.one} for i in range(len(names))]
     rows: list[dict[int, mp.mpf]] = []
     for i, name in enumerate(names):
         row: dict[int, mp.mpf] = {}
-        for j, above in enumerate(rows if pairs else ()):
+        for j, above in enumerate(rows):
             shared = mp.fdot((value, above[k]) for k, value in row.items() if k in above)
             if entry := (pairs.get((names[j], name), 0) - shared) / above[j]:
                 row[j] = entry

@@ -31,14 +31,20 @@ def worth_listing(explored: Exploration) -> list[Minimum]:
 def shape_at(explored: Exploration, found: Minimum, u: list[mp.mpf]) -> Shape:
     """How g itself, and not the simpler form that was searched, passes through the refined point u."""
     field, normals = explored.field, found.footing.normals
-    step = field.whole((normals[found.active[0]] * 1e-6 * max(found.distance, 1e-3)).tolist())
-    probes = ([a + share * b for a, b in zip(u, step, strict=True)] for share in (1, 0.5, -1))
-    before, nearer, after = (field.space.precise((field.space.compiled.limit_state,), at)[0] for at in probes)
+
+    def outside(active: int, share: float) -> mp.mpf:
+        step = field.whole((normals[active] * share * 1e-6 * max(found.distance, 1e-3)).tolist())
+        return field.space.value(
+            field.space.compiled.limit_state, [a + b for a, b in zip(u, step, strict=True)]
+        )
+
+    before, nearer, after = (outside(found.active[0], share) for share in (1, 0.5, -1))
     if explored.is_corner(found):
         touching = normals[abs(found.footing.gaps) < 1e-6]
         is_sliver = (touching @ touching.T).min() < -1 + 1e-12  # two sides face each other
+        is_touching = is_sliver and abs(nearer) < 0.8 * abs(before)
         return (
-            "touching" if is_sliver and before * after > 0 and abs(nearer) < 0.8 * abs(before) else "corner"
+            "touching" if is_touching and all(before * outside(k, -1) > 0 for k in found.active) else "corner"
         )
     if before * after > 0:
         return "touching"
@@ -100,10 +106,11 @@ def never_crossed(side: int, bound: mp.mpf) -> str:
 
 
 def why_none(explored: Exploration, side: int, search: str) -> str:
-    if (nearest := min(explored.least, explored.seen["edge"])) < FAR:
+    if explored.nearest < FAR:
         return (
-            f"g seems to reach zero {_about(nearest)}, but no design point could be confirmed there: g may "
-            "have no slope, or no finite one. Write g in another form, or estimate Pf with `monte_carlo`."
+            f"g seems to reach zero {_about(explored.nearest)}, but no design point could be confirmed "
+            "there: g may have no slope, or no finite one. Write g in another form, or estimate Pf with "
+            "`monte_carlo`."
         )
     if search == "local":
         return "The local search found no design point. Use search='global', or another start."

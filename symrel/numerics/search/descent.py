@@ -73,14 +73,16 @@ def footing_at(field: Field, region: Region, u: np.ndarray) -> Footing | None:
     return Footing(u, length(u), values / lengths, gradients / lengths[:, None], lengths)
 
 
-def descend(field: Field, region: Region, start: np.ndarray) -> Minimum | None:
-    """A point that passes the first- and second-order tests, or None if this start leads to none."""
+def descend(
+    field: Field, region: Region, start: np.ndarray, path: list[np.ndarray] | None = None
+) -> Minimum | None:
+    """A point that passes the first- and second-order tests, or None. The iterates are added to `path`."""
     here = footing_at(field, region, start)
     if here is None:
         return None
     held = [int(here.gaps.argmax())] if len(region.sides) == 1 or here.gaps.max() < 0 else []
     here = _restore(field, region, here, held, 80)
-    path, idle = [start], 0
+    path, idle = [] if path is None else path, 0.0
     for _ in range(200):
         if here is None:
             return None
@@ -97,9 +99,12 @@ def descend(field: Field, region: Region, start: np.ndarray) -> Minimum | None:
         nearer = None if here.distance < AT_ORIGIN else _improve(field, found)
         if nearer is None:
             is_stationary = length(_pull(found)) <= 1e-4 * here.distance + AT_ORIGIN
-            is_minimum = is_stationary and found.curvatures[0] > -FLAT
-            return replace(found, path=tuple(path)) if is_minimum else None
-        idle += nearer.distance > here.distance * (1 - 1e-8) and length(_pull(found)) > 1e-3 * here.distance
+            # In a cusp the slopes are so steep that a point far outside has only a tiny gap.
+            is_inside = multipliers @ here.gaps[active] <= TOUCHING * (1 + here.distance) ** 2
+            is_minimum = is_stationary and is_inside and found.curvatures[0] > -FLAT
+            return replace(found, path=(start, *path)) if is_minimum else None
+        gain, pull = 1 - nearer.distance / here.distance, length(_pull(found)) / here.distance
+        idle += 1 if gain < 1e-8 and pull > 1e-3 else 0.4 * (gain < 1e-4 and pull > 0.02)
         here = nearer if idle < 6 else None  # it is creeping into a cusp, or up to where g is undefined
     return None
 

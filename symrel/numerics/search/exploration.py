@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import replace
-from itertools import islice
+from itertools import combinations, islice
 
 import numpy as np
 
 from symrel.numerics.search import regions, survey
 from symrel.numerics.search.descent import AT_ORIGIN, TOUCHING, Minimum, descend, footing_at, length
-from symrel.numerics.search.field import Field
+from symrel.numerics.search.field import Field, PreciseField
 from symrel.numerics.search.regions import Region
 from symrel.numerics.search.survey import lengths
 
@@ -30,12 +30,18 @@ class Exploration:
         self._first: dict[Region, Minimum] = {}  # found in each region from the origin
         self._is_all_listed = True
         self._has_stalled = False  # whether a descent has failed, as it does on the way into a cusp
+        self._stops: list[np.ndarray] = []  # the points of the boundary at which they failed
         # The least distance at which each kind of crossing was seen, where no design point accounts for it.
         self.seen = {"edge": math.inf, "pole": math.inf, "undefined": math.inf}
 
     @property
     def least(self) -> float:
         return min((each.distance for each in self.minima), default=math.inf)
+
+    @property
+    def nearest(self) -> float:
+        """The least distance at which the limit state was met, at a minimum or not."""
+        return min(self.least, self.seen["edge"])
 
     @property
     def horizon(self) -> float:
@@ -91,6 +97,7 @@ class Exploration:
                 break
         if self.minima and self.is_rough:
             self._hop()
+        self._account_for_stops()
 
     def _is_convex(self, region: Region) -> bool:
         def is_convex(side: int) -> bool:
@@ -118,14 +125,22 @@ class Exploration:
                 self._enter(region, points, 4 if len(listed) <= 16 else 1)
         self.seen["undefined"] = lengths(points)[np.isnan(values)].min(initial=self.seen["undefined"])
         self._account_for(points[:, values < 0])
-        if self.field.size > 2 and AT_ORIGIN < self.least < math.inf:  # there the samples are far apart
-            starts = survey.promising(points, values, 2 * count)
-            self._account_for(survey.sink(self.field, self.root, starts, self.least * (1 - 1e-6)))
+        if self.field.size > 2 and self.minima:  # there the samples are far apart
+            self._sink(survey.promising(points, values, 2 * count), len(simple) < len(listed))
         for divisor, row in zip(divisors, divided_by, strict=True):
             if (row < 0).any() and (row > 0).any():
                 self._visit_pole(divisor)
         if self.seen["undefined"] < self.horizon or self._has_stalled:
             self._search_domain_edges()
+
+    def _sink(self, starts: np.ndarray, has_corners: bool) -> None:
+        """Seek failure on the sphere through the nearest point, until that finds none."""
+        rounds = 40 if has_corners or self.is_rough else 10
+        for _ in range(6):
+            if (before := self.least) > AT_ORIGIN:
+                self._account_for(survey.sink(self.field, self.root, starts, before * (1 - 1e-6), rounds))
+            if self.least >= before:
+                return
 
     def _visit_pole(self, divisor: int) -> None:
         """g can change sign in a layer beside a pole that is too thin for any sample to fall in."""
@@ -202,10 +217,19 @@ class Exploration:
         for kind, before in self.seen.items():
             self.seen[kind] = radii[kinds == kind].min(initial=before)
 
+    def _account_for_stops(self) -> None:
+        """A descent that failed may still have come nearer than every minimum."""
+        stops = sorted((u for u in self._stops if length(u) < self.least * (1 - 1e-6)), key=length)[:8]
+        if stops:
+            around = survey.directions(self.field.size, 64) * np.geomspace(1e-2, 1e-7, 64)
+            points = np.hstack([u[:, None] + length(u) * around for u in stops])
+            self._account_for(points[:, self.field.many((self.root,), points)[0] < 0])
+
     def _search_domain_edges(self) -> None:
         """The limit state can end where a square root does, and its end can be its nearest point."""
-        for edge in regions.radicals(self.code, self.root)[:16]:
-            for region in islice(regions.all_regions(self.code, self.root, edge), 8):
+        roots = regions.radicals(self.code, self.root)[:16]
+        for edges in (*combinations(roots, 1), *combinations(roots[:4], 2)):
+            for region in islice(regions.all_regions(self.code, self.root, edges), 8):
                 found = descend(self.field, region, self.origin)
                 if found and found.distance < self.least * (1 - 1e-9) and self._has_value(found):
                     self.minima.append(found)
@@ -222,7 +246,8 @@ class Exploration:
             self.is_rough = True
             trend = Exploration(self.field, regions.without(self.code, self.root, fast))
             trend.search_locally(start)
-            trend.search_globally()
+            if not isinstance(self.field, PreciseField):  # too slow for what is only a start
+                trend.search_globally()
             for each in trend.minima[:4]:
                 self._descend_from(each.u)
 
@@ -241,8 +266,11 @@ class Exploration:
                 return
 
     def _descend_from(self, start: np.ndarray, region: Region | None = None) -> Minimum | None:
-        found = descend(self.field, region or self._region_at(start), start)
-        self._has_stalled |= found is None
+        path: list[np.ndarray] = []
+        found = descend(self.field, region or self._region_at(start), start, path)
+        if found is None:
+            self._has_stalled = True
+            self._stops += path[-1:]
         if found and self.code.branches[self.root] and not self._known(found):
             found = self._cross_branches(found)
         if found and not self._known(found):

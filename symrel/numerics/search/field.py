@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-import mpmath as mp
 import numpy as np
+from flint import arb
 
+from symrel.numerics.floats import working_bits
 from symrel.numerics.space import StandardSpace
 
 
@@ -59,25 +60,25 @@ class Field:
 
 
 class PreciseField(Field):
-    """The same through mpmath: slow, but it sees what doubles lose to cancellation, as in a far tail."""
+    """The same in precise floats: slow, but it sees what doubles lose to cancellation, as in a far tail."""
 
     samples = 128
-    _BITS = 400
+    BITS = 400
 
     def values(self, lines: tuple[int, ...], u: np.ndarray) -> list[float]:
-        with mp.workprec(self._BITS):
+        with working_bits(self.BITS):
             return [float(value) for value in self.space.precise(lines, self._lifted(u))]
 
     def hessian(self, line: int, u: np.ndarray) -> np.ndarray:
-        with mp.workprec(self._BITS):
+        with working_bits(self.BITS):
             rows = self.space.precise_hessian(line, self._lifted(u))
         return np.array([[float(rows[i].get(j, 0)) for j in self.axes] for i in self.axes])
 
     def many(self, lines: tuple[int, ...], points: np.ndarray) -> np.ndarray:
         return np.array([self.values(lines, point) for point in points.T]).reshape(-1, len(lines)).T
 
-    def _lifted(self, u: np.ndarray) -> list[mp.mpf]:
-        return [mp.mpf(each) for each in self.whole(u.tolist())]
+    def _lifted(self, u: np.ndarray) -> list[arb]:
+        return [arb(each) for each in self.whole(u.tolist())]
 
 
 def _stacked(rows: list[Any], width: int) -> np.ndarray:

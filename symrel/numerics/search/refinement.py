@@ -9,20 +9,22 @@ from functools import partial
 
 import mpmath as mp
 import numpy as np
+from flint import arb, arb_mat, ctx
 
+from symrel.numerics.floats import ZERO, size, to_mpf, working_bits
 from symrel.numerics.search.descent import FLAT, Minimum, length
 from symrel.numerics.search.field import Field
 
-Vector = list[mp.mpf]
+Vector = list[arb]
 _SPARE_DIGITS = 16
 _CHECK_BITS = 24  # the second precision is this much lower
 
 
 @dataclass(frozen=True)
 class Refined:
-    u: Vector
-    x: Vector
-    normal: Vector  # outward, of the first active side
+    u: list[mp.mpf]
+    x: list[mp.mpf]
+    normal: list[mp.mpf]  # outward, of the first active side
     is_reversed: bool  # the origin is inside that side after all, by less than doubles could show
     sides: tuple[int, ...]  # the active ones
 
@@ -44,10 +46,10 @@ def refine(field: Field, found: Minimum, digits: int) -> Refined | None:
         if solved is None:
             return None
         point, multipliers, bits = solved
-        with mp.workprec(bits):
-            noise = mp.mpf(10) ** -(digits + 4)
-            values = field.space.precise(found.region.sides, point.u) if len(found.region.sides) > 1 else []
-            broken = [k for k, value in enumerate(values) if value > noise * found.footing.slopes[k]]
+        with working_bits(bits):
+            noise, sides = arb(10) ** -(digits + 4), found.region.sides
+            values = field.space.precise(sides, [arb(each) for each in point.u]) if len(sides) > 1 else []
+            broken = [k for k, value in enumerate(values) if value.mid() > noise * found.footing.slopes[k]]
             slack = [k for k, multiplier in zip(active, multipliers, strict=True) if multiplier < -noise]
         if broken and broken[0] not in active:
             active[broken[0]] = 0.0
@@ -83,9 +85,7 @@ class _System:
         for self.free, first, correct in plans:
             self._inverse = None
             try:
-                return self._confirm(
-                    [mp.make_mpf(mp.libmp.from_float(each)) for each in first], correct, digits
-                )
+                return self._confirm([arb(each) for each in first.tolist()], correct, digits)
             except (_Unsettled, ZeroDivisionError, np.linalg.LinAlgError):
                 continue
         return None
@@ -107,65 +107,71 @@ class _System:
         """Solve, then see what a lower precision would change. Double the precision until that is nothing."""
         bits, earlier = bits_for(digits), None
         for _ in range(5):
-            with mp.workprec(bits):
+            with working_bits(bits):
                 state = self._converge(state, correct)
                 values = self._results(state)
-                floor = mp.ldexp(self.reach, _CHECK_BITS - bits)
-            with mp.workprec(bits - _CHECK_BITS):
+                floor = self.reach * arb(2) ** (_CHECK_BITS - bits)
+            with working_bits(bits - _CHECK_BITS):
                 change = correct(state)
                 rough = self._results(
-                    [v + d + (floor if v else 0) for v, d in zip(state, change, strict=True)]
+                    [v + d + (ZERO if v.is_zero() else floor) for v, d in zip(state, change, strict=True)]
                 )
-            with mp.workprec(bits):
-                tolerance = mp.mpf(10) ** -(digits + 1)
+            with working_bits(bits):
+                tolerance = arb(10) ** -(digits + 1)
                 settled = list(
                     map(partial(_settled, tolerance), values, rough, earlier or [None] * len(values))
                 )
-                if None not in settled and (earlier or any(settled[: self.field.space.size])):
-                    return self._finish(settled, state, tolerance), state[self.size :], bits
+                sure = [each for each in settled if each is not None]
+                if len(sure) == len(values) and (earlier or not _is_zero(sure[: self.field.space.size])):
+                    return self._finish(sure, state, tolerance), state[self.size :], bits
             bits, earlier = 2 * bits, values
         raise _Unsettled
 
-    def _finish(self, values: Vector, state: Vector, tolerance: mp.mpf) -> Refined:
+    def _finish(self, values: Vector, state: Vector, tolerance: arb) -> Refined:
         count = self.field.space.size
-        moved = length(np.array(state[: self.size], dtype=float) - self.found.u)
+        moved = length(np.array([*map(float, state[: self.size])]) - self.found.u)
         if moved > (0.2 if self.found.is_flat else 1e-3) * self.reach:
             raise _Unsettled
         if (
             len(self.free) < len(state)
-            and max(map(abs, self._residual(state))) > tolerance * self.reach / 1e6
+            and max(map(size, self._residual(state))) > tolerance * self.reach / 1e6
         ):
             raise _Unsettled
-        u = values[:count]
-        normal = [] if any(u) else self.field.space.precise_gradient(self.sides[0], u)[1]
-        return Refined(u, values[count:], normal, len(self.sides) == 1 and state[-1] < 0, self.sides)
+        u, x = values[:count], values[count:]
+        normal = self.field.space.precise_gradient(self.sides[0], u)[1] if _is_zero(u) else []
+        if normal and _is_zero(normal):
+            raise _Unsettled
+        is_reversed = len(self.sides) == 1 and state[-1] < 0
+        return Refined([*map(to_mpf, u)], [*map(to_mpf, x)], [*map(to_mpf, normal)], is_reversed, self.sides)
 
     def _converge(self, state: Vector, correct: Callable[[Vector], Vector]) -> Vector:
         """Correct until the corrections are down to rounding, or stop shrinking."""
-        goal = mp.ldexp(self.reach, _CHECK_BITS - mp.mp.prec)
+        goal = self.reach * arb(2) ** (_CHECK_BITS - ctx.prec)
         sizes: Vector = []
-        best, best_size, idle = state, mp.inf, 0
-        for _ in range(60 + mp.mp.prec // 8):
+        best, shortest, idle = state, arb(2 * self.reach), 0
+        for _ in range(60 + ctx.prec // 8):
             change = correct(state)
-            size = max(map(abs, change))
-            if size > self.reach:
+            stride = max(map(size, change))
+            if not stride <= self.reach:
                 break
-            sizes.append(size)
-            state = [value + step for value, step in zip(state, change, strict=True)]
-            if size <= goal or (
-                len(sizes) > 1 and size * size * 1e3 <= goal * sizes[-2]
-            ):  # the next would be
+            sizes.append(stride)
+            state = [(value + step).mid() for value, step in zip(state, change, strict=True)]
+            if stride <= goal or (
+                len(sizes) > 1 and stride * stride * 1e3 <= goal * sizes[-2]
+            ):  # or the next
                 return state
-            if size < best_size / 2:
-                best, best_size, idle = state, size, 0
+            if stride < shortest / 2:
+                best, shortest, idle = state, stride, 0
             elif (idle := idle + 1) > (12 if correct == self._newton else 1):
                 break
             if order := _multiplicity(sizes):
                 if correct != self._newton:
                     raise _Unsettled
-                state = [value + (order - 1) * step for value, step in zip(state, change, strict=True)]
+                state = [
+                    (value + (order - 1) * step).mid() for value, step in zip(state, change, strict=True)
+                ]
                 sizes.clear()
-        if best_size > 1e-6 * self.reach:
+        if shortest > 1e-6 * self.reach:
             raise _Unsettled
         return best
 
@@ -174,7 +180,7 @@ class _System:
         return [*u, *self.field.space.precise(self.field.space.compiled.physical, u)]
 
     def _point(self, state: Vector) -> Vector:
-        return self.field.whole(state[: self.size], mp.mp.zero)
+        return self.field.whole(state[: self.size], ZERO)
 
     def _residual(self, state: Vector) -> Vector:
         balance, gaps, u = state[: self.size], [], self._point(state)
@@ -183,7 +189,7 @@ class _System:
             weight = multiplier / slope
             balance = [each + weight * gradient[j] for each, j in zip(balance, self.field.axes, strict=True)]
             gaps.append(value / slope)
-        if not mp.isfinite(mp.fsum(balance + gaps)):
+        if not sum(balance + gaps, ZERO).mid().is_finite():
             raise _Unsettled
         return balance + gaps
 
@@ -198,40 +204,47 @@ class _System:
                 jacobian[: self.size, : self.size] += weight * np.where(np.isfinite(bend), bend, 0)
             normals = self.field.slopes(self.sides, u)[1] / self.slopes[:, None]
             jacobian[self.size :, : self.size], jacobian[: self.size, self.size :] = normals, normals.T
-            block, inverse = np.ix_(self.free, self.free), np.zeros_like(jacobian)
-            inverse[block] = np.linalg.inv(jacobian[block])
+            inverse = np.linalg.inv(jacobian[self.free][:, self.free])
             if not np.isfinite(inverse).all():
                 raise _Unsettled
             self._inverse = here, inverse
-        residual = self._residual(state)
-        exponent = max((mp.mag(residual[k]) for k in self.free if residual[k]), default=0)
-        scaled = np.zeros(len(state))
-        scaled[self.free] = [float(mp.ldexp(residual[k], -exponent)) for k in self.free]
-        return [mp.ldexp(-each, exponent) for each in (self._inverse[1] @ scaled).tolist()]
+        residual, change = self._residual(state), [ZERO] * len(state)
+        scale = max(size(residual[k]) for k in self.free)
+        if not scale.is_zero():
+            steps = self._inverse[1] @ [float(residual[k] / scale) for k in self.free]
+            for k, step in zip(self.free, steps.tolist(), strict=True):
+                change[k] = scale * -step
+        return change
 
     def _newton(self, state: Vector) -> Vector:
         """Newton's correction in full precision: for very many digits, and for a singular Jacobian."""
         space, axes, u = self.field.space, self.field.axes, self._point(state)
-        shift = mp.ldexp(1, 12 - mp.mp.prec)  # keeps the Jacobian regular at a flat minimum
-        jacobian = mp.diag([1 + shift] * self.size + [0] * len(self.sides))
+        jacobian = arb_mat(len(state), len(state))
+        for i in range(self.size):
+            jacobian[i, i] = 1 + arb(2) ** (12 - ctx.prec)  # which keeps it regular at a flat minimum
         for k, (side, slope) in enumerate(zip(self.sides, self.slopes.tolist(), strict=True), self.size):
             gradient, hessian = space.precise_gradient(side, u)[1], space.precise_hessian(side, u)
             for i, axis in enumerate(axes):
                 jacobian[i, k] = jacobian[k, i] = gradient[axis] / slope
                 for j, other in enumerate(axes):
-                    if other in hessian[axis] and mp.isfinite(hessian[axis][other]):
+                    if other in hessian[axis] and hessian[axis][other].mid().is_finite():
                         jacobian[i, j] += state[k] / slope * hessian[axis][other]
-        return list(-mp.lu_solve(jacobian, self._residual(state)))
+        residual = arb_mat([[each] for each in self._residual(state)])
+        return [-each.mid() for each in jacobian.solve(residual, algorithm="approx").entries()]
 
 
-def _settled(tolerance: mp.mpf, value: mp.mpf, rough: mp.mpf, earlier: mp.mpf | None) -> mp.mpf | None:
+def _is_zero(vector: Vector) -> bool:
+    return all(each.is_zero() for each in vector)
+
+
+def _settled(tolerance: arb, value: arb, rough: arb, earlier: arb | None) -> arb | None:
     """The value if two precisions agree on it; zero if it is noise that falls as the precision rises."""
-    error = abs(value - rough)
-    if error <= tolerance * abs(value):
-        return value
-    if earlier is not None and abs(value) <= tolerance * (abs(earlier) or 1) and abs(value) <= 1e6 * error:
-        return mp.mpf(0)
-    return None
+    error, magnitude = size(value - rough), size(value)
+    if error <= tolerance * magnitude:
+        return value.mid()
+    if earlier is None or not magnitude <= 1e6 * error:
+        return None
+    return ZERO if magnitude <= tolerance * (1 if size(earlier).is_zero() else size(earlier)) else None
 
 
 def _multiplicity(sizes: Vector) -> int:

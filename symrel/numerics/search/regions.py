@@ -1,8 +1,9 @@
 """The set where a line of code is at most zero, split at its branches into regions with smooth sides."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from symrel.numerics.compiled import Code
 
@@ -17,8 +18,8 @@ class Region:
     guards: frozenset[int] = field(default=frozenset(), compare=False)  # sides that only keep to a branch
 
 
-def region_of(code: Code, root: int, choose: Chooser, edge: int | None = None) -> Region:
-    """The region for one choice of branches, on which the root `edge`, if given, has a radicand of zero.
+def region_of(code: Code, root: int, choose: Chooser, edges: Collection[int] = ()) -> Region:
+    """The region for one choice of branches, on which each root among the `edges` has a radicand of zero.
 
     A line is followed with its `sense`: +1 if the side rises with it, −1 if it falls, else 0. Any argument of
     a rising minimum is an upper bound of it, so choosing one needs no guard.
@@ -36,7 +37,7 @@ def region_of(code: Code, root: int, choose: Chooser, edge: int | None = None) -
             sides[side] = is_guard and sides.get(side, True)
 
     def smooth(line: int, sense: int) -> int:
-        if not (code.branches[line] or (edge is not None and line >= edge and code.varies[line])):
+        if not (code.branches[line] or (edges and line >= min(edges) and code.varies[line])):
             return line
         if (line, sense) not in done:
             done[line, sense] = follow(line, sense)
@@ -44,9 +45,10 @@ def region_of(code: Code, root: int, choose: Chooser, edge: int | None = None) -
 
     def follow(line: int, sense: int) -> int:
         operation, args = code.lines[line]
-        if line == edge:
-            require(args[0], True)
-            require(code.neg(args[0]), True)
+        if line in edges:
+            for part in _squares_in(code, args[0]) or args[:1]:  # the tip of a cone has no tangent plane
+                require(part, True)
+                require(code.neg(part), True)
             return code.zero
         if operation == "select":
             taken = choose(line)
@@ -60,6 +62,9 @@ def region_of(code: Code, root: int, choose: Chooser, edge: int | None = None) -
             return smooth(least, sense)
         if operation == "neg":
             return code.neg(smooth(args[0], -sense))
+        if code.branches[line] and _exponent(code, line) > 1 and _exponent(code, line) % 1:
+            base = smooth(args[0], 0)  # as for |x|^1.5, which steps must be able to follow past x = 0
+            return code.emit("seam", code.neg(base), code.emit(operation, base, args[1]), code.zero)
         senses = {"add": (sense, sense), "sub": (sense, -sense)}.get(operation, (0,) * len(args))
         return code.emit(operation, *map(smooth, args, senses))
 
@@ -67,7 +72,7 @@ def region_of(code: Code, root: int, choose: Chooser, edge: int | None = None) -
     return Region(tuple(sorted(sides)), frozenset(side for side, is_guard in sides.items() if is_guard))
 
 
-def all_regions(code: Code, root: int, edge: int | None = None) -> Iterator[Region]:
+def all_regions(code: Code, root: int, edges: Collection[int] = ()) -> Iterator[Region]:
     """Every region, of which there can be exponentially many."""
     pending: list[dict[object, int]] = [{}]
     while pending:
@@ -81,7 +86,7 @@ def all_regions(code: Code, root: int, edge: int | None = None) -> Iterator[Regi
                 chosen[key] = 0
             return chosen[key]
 
-        region = region_of(code, root, choose, edge)
+        region = region_of(code, root, choose, edges)
         if code.undefined not in region.sides:
             yield region
 
@@ -197,6 +202,25 @@ def without(code: Code, root: int, dropped: list[int]) -> int:
         if line not in new and any(arg in new for arg in args):
             new[line] = code.emit(operation, *(new.get(arg, arg) for arg in args))
     return new.get(root, root)
+
+
+def _squares_in(code: Code, line: int) -> list[int]:
+    """What is squared, if the line is a sum of squares with positive weights and nothing else."""
+    operation, args = code.lines[line]
+    if code.varies[line] and _exponent(code, line) == 2:
+        return [args[0]]
+    if operation in ("mul", "div") and (code.exact(args[1]) or 0) > 0:
+        return _squares_in(code, args[0])
+    if operation == "mul" and (code.exact(args[0]) or 0) > 0:
+        return _squares_in(code, args[1])
+    terms = [_squares_in(code, arg) for arg in args] if operation == "add" else []
+    return [base for term in terms for base in term] if all(terms) else []
+
+
+def _exponent(code: Code, line: int) -> Fraction | int:
+    """That of a power with a typed exponent; 0 for any other line."""
+    operation, args = code.lines[line]
+    return (code.exact(args[1]) or 0) if operation == "power" else 0
 
 
 def _is_whole(code: Code, line: int) -> bool:

@@ -12,7 +12,7 @@ def lengths(points: np.ndarray) -> np.ndarray:
 
 
 def _dots(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    return np.einsum("ij,ij->j", a, b)
+    return np.add.reduce(a * b) if a.size < 2000 else np.einsum("ij,ij->j", a, b)
 
 
 def _unit(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -38,12 +38,14 @@ def directions(size: int, count: int) -> np.ndarray:
 
 def cloud(field: Field, inner: float, outer: float) -> np.ndarray:
     """Points out to `outer`, two thirds of them within `inner`. The last are on the axes at `inner`."""
-    count = min(field.samples, 32 * field.samples // field.size)
-    share = np.arange(1, count + 1) * 0.6180339887498949 % 1 * 1.5
+    count = min(field.samples, 32 * field.samples // field.size, 512 * field.size**2)
+    turns = np.arange(1, count + 1) * 0.6180339887498949
+    share = 1.5 * (turns - np.floor(turns))
     radii = np.where(share < 1, inner * np.sqrt(share), inner + (outer - inner) * 2 * (share - 1))
     axes = np.hstack([np.eye(field.size), -np.eye(field.size)])
-    along = [outer, *(inner * np.linspace(0.1, 0.999, min(24, 2 + count // (4 * field.size))))]
-    return np.hstack([directions(field.size, count) * radii, *(axes * radius for radius in along)])
+    along = np.append(outer, inner * np.linspace(0.1, 0.999, min(24, 2 + count // (4 * field.size))))
+    on_axes = (axes[:, None] * along[:, None]).reshape(field.size, -1)
+    return np.hstack([directions(field.size, count) * radii, on_axes])
 
 
 def promising(points: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
@@ -92,10 +94,10 @@ def swarm(field: Field, line: int, points: np.ndarray) -> tuple[np.ndarray, np.n
     return (points - normals * gaps)[:, near], resting[near]
 
 
-def sink(field: Field, line: int, points: np.ndarray, radius: float) -> np.ndarray:
+def sink(field: Field, line: int, points: np.ndarray, radius: float, rounds: int) -> np.ndarray:
     """The places where a line is negative that points reach by sliding downhill on a sphere."""
     found = []
-    for stride in 0.7 * 0.75 ** np.arange(10):
+    for stride in 0.7 * (0.75 if rounds <= 10 else 0.89) ** np.arange(rounds):
         points = points * (radius / lengths(points))
         values, gradients = field.many_slopes(line, points)
         found.append(points[:, values < 0])
@@ -108,13 +110,18 @@ def crossings(field: Field, lines: tuple[int, ...], inside: np.ndarray) -> tuple
 
     The kind is "edge" (a zero or a jump), "pole" or "undefined".
     """
-    low, high = np.zeros(inside.shape[1]), np.ones(inside.shape[1])
-    sizes = []
-    for round_ in range(36):
-        middle = (low + high) / 2
-        is_inside = field.many(lines, inside * middle).max(axis=0) <= 0
-        low, high = np.where(is_inside, low, middle), np.where(is_inside, middle, high)
-        if round_ in (19, 35):
-            sizes.append(sum(abs(field.many(lines, inside * end).max(axis=0)) for end in (low, high)))
+    size, count = inside.shape
+    bits = 4 if 256 * count <= field.samples else 1  # gained in a round: a few points cost no more than one
+    cuts, low, sizes = np.arange(1, 2**bits)[:, None], np.zeros(count), []
+
+    def highest(shares: np.ndarray) -> np.ndarray:
+        points = (inside[:, None] * shares).reshape(size, -1)
+        return field.many(lines, points).max(axis=0).reshape(shares.shape)
+
+    for known in range(bits, 37, bits):
+        width = 0.5**known
+        low = low + width * (~(highest(low + width * cuts) <= 0)).cumprod(axis=0).sum(axis=0)
+        if known in (20, 36):
+            sizes.append(abs(highest(np.array([low, low + width]))).sum(axis=0))
     kinds = np.where(np.isnan(sizes[1]), "undefined", np.where(sizes[1] > 8 * sizes[0], "pole", "edge"))
-    return inside * high, kinds
+    return inside * (low + width), kinds
