@@ -190,7 +190,7 @@ def _by_method(parameter: Parameter, value: Expr, method: Any, options: dict[str
 
 
 def _by_search(parameter: Parameter, values: Sequence[Expr], model: str, digits: int) -> list[_Outcome]:
-    """A full search at the two ends, and between them wherever following the design point is in doubt."""
+    """A full search in the middle, and elsewhere wherever following its design point is in doubt."""
     outcomes: dict[int, _Outcome] = {}
 
     def search(k: int) -> tuple[Problem, Search] | None:
@@ -204,53 +204,45 @@ def _by_search(parameter: Parameter, values: Sequence[Expr], model: str, digits:
         return problem, found
 
     with mp.workprec(53):
-        sizes = np.array([float(evaluate(value, {})) for value in values])
-    inner = np.argsort(sizes).tolist()
-    ends = []
-    for end in (0, -1):
-        while inner:
-            k = inner.pop(end)
-            if solved := search(k):
-                ends.append((sizes[k], *solved))
-                break
-    if len(inner) >= _WORTH_FOLLOWING and digits <= continuation.MOST_DIGITS:
-        indices = _followed(parameter, model, ends, sizes[inner], [values[k] for k in inner])
-        remarks = _caveats(ends[0][1], model)
+        usable = sorted(range(len(values)), key=lambda k: evaluate(values[k], {}))
+    for end in (0, -1):  # what lies between two values that the data allow is allowed too
+        while usable and not _is_allowed(parameter, values[usable[end]]):
+            usable.pop(end)
+    is_worthwhile = len(usable) >= _WORTH_FOLLOWING and digits <= continuation.MOST_DIGITS
+    if is_worthwhile and (solved := search(usable.pop(len(usable) // 2))):
+        remarks = _caveats(solved[0], model)
+        indices = _followed(parameter, model, *solved, [values[k] for k in usable])
         outcomes |= {
             k: _Outcome(beta, None, remarks)
-            for k, beta in zip(inner, indices, strict=False)
+            for k, beta in zip(usable, indices, strict=False)
             if beta is not None
         }
-    for k in inner:
+    for k in range(len(values)):
         if k not in outcomes:
             search(k)
     return [outcomes[k] for k in range(len(values))]
 
 
+def _is_allowed(parameter: Parameter, value: Expr) -> bool:
+    try:
+        parameter.changed(value)
+    except SymrelError:
+        return False
+    return True
+
+
 def _followed(
-    parameter: Parameter,
-    model: str,
-    ends: list[tuple[float, Problem, Search]],
-    sizes: np.ndarray,
-    values: list[Expr],
+    parameter: Parameter, model: str, member: Problem, found: Search, values: list[Expr]
 ) -> list[mp.mpf | None]:
-    """Empty unless both ends have one smooth design point and nothing to warn of."""
-    (low, first, at_low), (high, _, at_high) = ends
-    space = StandardSpace(first, model)
-    is_plain = all(
-        len(found.points) == 1 and found.points[0].smooth and not found.warnings
-        for found in (at_low, at_high)
-    )
-    if not (is_plain and low < high and continuation.can_follow(space)):
+    """Empty unless the `member` has one smooth design point and nothing to warn of."""
+    space, (point, *others) = StandardSpace(member, model), found.points
+    if others or found.warnings or not (point.smooth and continuation.can_follow(space)):
         return []
     try:
         family = parameter.changed(_UNKNOWN)
     except InputError:
         return []
-    u_low, u_high = (np.array(found.points[0].u, dtype=float)[:, None] for found in (at_low, at_high))
-    return continuation.follow(
-        space, family, _UNKNOWN, values, u_low + (u_high - u_low) * (sizes - low) / (high - low)
-    )
+    return continuation.follow(space, family, _UNKNOWN, values, np.array(point.u, dtype=float))
 
 
 def _caveats(problem: Problem, model: str) -> tuple[str, ...]:
