@@ -232,3 +232,14 @@ def test_a_value_lost_in_rounding_is_reported(g):
 
 def test_a_run_with_no_survivor_bounds_the_chance_of_survival():
     assert "below 0.001497" in sr.monte_carlo(plane("a + b - 9"), samples=2000).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("g", "exact"),
+    [
+        ("25 - a^2 - b^2", np.exp(-12.5)),
+        ("min(sqrt(b + 4.5) + 0.1, 5 - a)", stats.norm.sf(4.5) + stats.norm.sf(5)),
+    ],
+)
+def test_importance_sampling_finds_failure_away_from_the_design_points(g, exact):
+    assert float(sr.importance_sampling(plane(g)).pf) == pytest.approx(exact, rel=0.15)

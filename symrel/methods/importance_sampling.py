@@ -38,6 +38,7 @@ from symrel.numerics.sampling.tallies import Weighing
 from symrel.numerics.space import StandardSpace
 from symrel.solution import Solution, worked
 
+_WIDE = 0.15  # the share of samples that look for failure in every direction
 _FEWEST_EFFECTIVE = 50  # samples, below which the normal interval is not to be trusted
 _LARGEST_SHARE = 0.05  # of the estimate that one sample may carry
 
@@ -53,11 +54,11 @@ def importance_sampling(
 ) -> Solution:
     """Probability of failure from weighted samples about every design point found, with a 95% `interval`.
 
-    Nearly half of the samples fail however small Pf is. The options are those of `monte_carlo`.
+    Many of the samples fail however small Pf is. The options are those of `monte_carlo`.
 
     >>> import symrel as sr
     >>> low, high = sr.importance_sampling(sr.example("lognormal-gumbel"), seed=1).interval
-    >>> bool(low < 8.564e-5 < high), bool(high / low < 1.03)
+    >>> bool(low < 8.564e-5 < high), bool(high / low < 1.04)
     (True, True)
     """
     digits = check_call(problem, digits)
@@ -65,7 +66,7 @@ def importance_sampling(
     points = find_design_points(problem, "nataf", 10).points
     shares = [float(each) for each in _shares(points)]
     space = StandardSpace(problem, "nataf")
-    sampler = ImportanceSampler(space, count, seed, [point.u for point in points], shares)
+    sampler = ImportanceSampler(space, count, seed, [point.u for point in points], shares, _WIDE)
     tally = run(sampler, partial(Weighing.of, of_survival=sampler.weighs_survival), executor, progress)
     if count < 2 or not 0 < tally.total * sampler.weight_unit < count:
         raise SolveError(
@@ -82,7 +83,7 @@ def importance_sampling(
 def _shares(points: tuple[DesignPoint, ...]) -> list[mp.mpf]:
     with mp.workdps(20):
         tails = [normal.cdf(-abs(point.beta)) for point in points]
-        return [(1 - AT_THE_ORIGIN) * tail / mp.fsum(tails) for tail in tails]
+        return [(1 - AT_THE_ORIGIN - _WIDE) * tail / mp.fsum(tails) for tail in tails]
 
 
 def _derive(
@@ -147,14 +148,18 @@ def _show_centres(
 ) -> None:
     u, labels = quantity(axes.letter), [str(k + 1) for k in range(len(points))]
     why = (
-        "The samples of {} are drawn from unit normal distributions: a share {} about each design point, and "
-        "the rest about the origin, as a guard against failure elsewhere. The weight {} of a sample is the "
-        "true density over the one that it was drawn from."
+        "The samples of {} are drawn from normal distributions: a share {} about each design point, and the "
+        "rest about the origin, as a guard against failure elsewhere. Some of those have a spread "
+        "{} that takes them as far out. The weight {} of a sample is the true density over the one that it "
+        "was drawn from."
     )
-    work.section("Sampling density", prose(why, u, quantity("c"), quantity("w")))
+    spread, size = quantity("s"), len(problem.names)
+    work.section("Sampling density", prose(why, u, quantity("c"), spread, quantity("w")))
+    work.state(spread, sqrt(1 + quantity("beta", "FORM") ** 2 / size))
     terms = [quantity("c", k) * call("phi", u - quantity(axes.letter, k, mark="*")) for k in labels]
     guard = Number(Fraction(str(AT_THE_ORIGIN))) * call("phi", u)
-    work.state(quantity("w"), call("phi", u) / total([*terms, guard]))
+    wide = Number(Fraction(str(_WIDE))) * call("phi", u / spread) / (spread**size if size > 1 else spread)
+    work.state(quantity("w"), call("phi", u) / total([*terms, guard, wide]))
     rows: list[tuple[Cell, ...]] = [(quantity("beta", "FORM"), *(Number(point.beta) for point in points))]
     rows += [(quantity("c"), *map(Number, _shares(points)))]
     rows += [
