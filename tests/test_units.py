@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -241,3 +242,17 @@ def test_pint_is_not_loaded_for_the_fields_units():
         "beam.replace(unit='mm').g; sys.exit('pint' in sys.modules or 'openpyxl' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_a_long_factor_stands_by_its_name():
+    constants = {"P": {"value": "A*f", "unit": "kN"}, "A": "300 mm^2", "f": "36 ksi"}
+    tie = problem("P - F*A", "kN", constants, F="ksi")
+    assert float(tie.constants["P"]) == pytest.approx(300 * 36 * 6.894757e-3)
+    assert float(tie.g.subs({P: 0, F: 1, sp.Symbol("A"): 1})) == pytest.approx(-6.894757e-3)
+    assert re.search("g = P − c_unit.* F A", str(sr.cornell(tie)))
+    assert float(sr.form(tie).beta) == pytest.approx(26)
+
+
+def test_a_number_in_place_of_a_formula_keeps_its_unit():
+    beam = problem("R - M", "kN*m", {"M": "P*L", "P": "2 kN", "L": "500 cm"}, R="kN*m")
+    assert beam.replace(constants={"M": 700}).g == R - M / 100

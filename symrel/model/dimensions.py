@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import compress
 
@@ -15,6 +16,7 @@ from symrel.model.expression import (
     ZERO,
     Expr,
     Leaf,
+    Name,
     Op,
     leaves,
     parts,
@@ -40,6 +42,7 @@ from symrel.model.units import DEGREE, PER_CENT, TEMPERATURES, Unit, read_unit
 _PLAIN = Unit()
 _ALIKE = ("sum", "min", "max", "<", "<=", ">", ">=")
 _LARGEST_LOAD_FACTOR = 2
+_LONGEST_FACTOR = 12  # characters; a longer one, such as that from ksi to MPa, stands in g by its name
 
 
 def converted(
@@ -55,7 +58,12 @@ def converted(
         each if each.given or each.name not in needed else converter.define(each) for each in constants
     ]
     g = converter.expressed(g, _unit_of(quantity("g"), unit), "g")
-    return g, constants, converter.steps(), converter.warnings
+    steps = list(converter.factors.values())
+    if len(steps) == 1:  # it needs no number
+        only = {steps[0].name: quantity("c", "unit")}
+        g, steps = substitute(g, only), [replace(steps[0], name=only[steps[0].name])]
+        constants = [replace(each, formula=substitute(each.formula, only)) for each in constants]
+    return g, constants, tuple(steps), converter.warnings
 
 
 def inspected(g: Expr, labels: Mapping[Leaf, str], constants: list[Definition]) -> tuple[str, list[str]]:
@@ -111,7 +119,7 @@ class _Converter:
     def __init__(self, units: dict[Leaf, Unit], constants: list[Definition], *, converts: bool) -> None:
         self.units, self.values, self.converts = units, written_out(constants), converts
         self.formulas: dict[Leaf, Expr] = {}  # each named formula, as a sum of its names without a unit
-        self.factors: dict[Unit, Expr] = {}  # by the factor's own unit
+        self.factors: dict[Unit, Definition] = {}  # by the factor's own unit
         self.warnings: list[str] = []
         self.logarithms: list[tuple[Expr, Unit]] = []  # their arguments
         if len(scales := _temperature_scales(units.values())) > 1:
@@ -131,13 +139,6 @@ class _Converter:
             self.units[definition.name] = unit
             self.formulas[definition.name] = total(self.unlabelled(formula))
         return Definition(definition.name, formula, str(unit) * bool(unit.powers))
-
-    def steps(self) -> tuple[Definition, ...]:
-        numbered = len(self.factors) > 1
-        return tuple(
-            Definition(quantity("c", "unit", *[str(index)] * numbered), factor, str(unit))
-            for index, (unit, factor) in enumerate(self.factors.items(), 1)
-        )
 
     def expressed(self, expr: Expr, wanted: Unit, owner: str) -> Expr:
         """The formula in a given unit. Each term of a sum gets its own factor."""
@@ -230,7 +231,7 @@ class _Converter:
     def unlabelled(self, term: Expr) -> list[Leaf]:
         """Its names that have no unit, also those within named formulas."""
         found = leaves(substitute(term, self.formulas))
-        return [name for name in found if name not in self.units]
+        return [name for name in found if isinstance(name, Name) and name not in self.units]
 
     def scaled(self, term: Expr, unit: Unit, wanted: Unit, owner: str, beside: Expr = ZERO) -> Expr:
         """The term in the unit of `owner`, which may be a term `beside` it."""
@@ -269,8 +270,9 @@ class _Converter:
                 f"{_shown(term)} seems to hold a conversion factor already, and is converted again because "
                 "the unit of g is stated. Take out the factor, or the problem's unit."
             )
-        self.factors.setdefault(ratio**-1, factor)
-        return _times(factor, term)
+        step = Definition(quantity("c", "unit", str(len(self.factors) + 1)), factor, str(ratio**-1))
+        step = self.factors.setdefault(ratio**-1, step)
+        return _times(factor if len(write_formula(factor)) <= _LONGEST_FACTOR else step.name, term)
 
     def holds_span(self, term: Expr, ratio: Unit) -> bool:
         """Whether a length seems to have been put in as a number, as L²/8 = 18 is in M − 18w.

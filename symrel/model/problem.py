@@ -60,7 +60,7 @@ class Problem(Presented):
     unit: str  # of g, if stated
     method: str | None  # that a problem file asks for
     written: Expr  # g as typed
-    limit_state: Expr  # g in `names` and plain constants: named formulas and unit factors are written in
+    limit_state: Expr  # g in `names`, plain constants and `conversions`: named formulas are written in
     formulas: tuple[Definition, ...]  # named formulas that hold random variables, each after those it uses
     conversions: tuple[Definition, ...]  # the unit factors, which are among the `definitions` too
     variables: Mapping[str, Variable]  # the random ones, in declared order
@@ -103,7 +103,7 @@ class Problem(Presented):
     @cached_property
     def g(self) -> sp.Expr:
         """The exact limit state. Constants stay symbols; named formulas and unit factors are written in."""
-        return as_real(to_sympy(self.limit_state))
+        return as_real(to_sympy(self.limit_state, exact_values_of(self.conversions)))
 
     @property
     def symbols(self) -> tuple[sp.Symbol, ...]:
@@ -125,7 +125,8 @@ class Problem(Presented):
     @cached_property
     def constants(self) -> Mapping[str, sp.Expr]:
         """The exact value of each constant, and of each variable that has no spread."""
-        return ByName({str(name): value for name, value in exact_values_of(self._fixed).items()})
+        values = exact_values_of([*self.conversions, *self._fixed])
+        return ByName({str(each.name): values[each.name] for each in self._fixed})
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -186,7 +187,10 @@ class Problem(Presented):
         {'L': 6}
         """
         check_keywords(changes, self._declared, self._constants)
-        merged = merged_names(self._declared, self._constants, changes)
+        # A number in place of a named formula keeps the unit that the formula was found to have.
+        changed = by_name(changes.get("constants"), "constants").keys() & self._constants.keys()
+        settled: dict[Any, Definition] = {each.name: each for each in (*self._fixed, *self.formulas)}
+        merged = merged_names(self._declared, self._constants | {x: settled[x] for x in changed}, changes)
         kept: dict[str, Any] = {
             "g": self.written,
             "title": self.title,
@@ -244,7 +248,7 @@ class Problem(Presented):
     @cached_property
     def _moments(self) -> list[Definition]:
         moments = (each for x in self.names for each in self.variables[x.text].moments(x))
-        return [*self._fixed, *self.conversions, *moments, *self._correlations]
+        return [*self.conversions, *self._fixed, *moments, *self._correlations]
 
     @cached_property
     def _inspection(self) -> tuple[str, list[str]]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
 from typing import Any
 
@@ -22,4 +23,5 @@ class Function:
 
 def deferred(module: str, name: str) -> Callable[..., Any]:
     """A library function whose module is imported on first use, which keeps `import symrel` quick."""
-    return lambda *args: getattr(import_module(module), name)(*args)
+    load = cache(lambda: getattr(import_module(module), name))
+    return lambda *args: load()(*args)

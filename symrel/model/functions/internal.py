@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import mpmath as mp
@@ -11,6 +12,8 @@ from symrel.model import special, special_symbolic
 from symrel.model.expression import PI, Expr, call, sqrt
 from symrel.model.functions.function import Function, deferred
 from symrel.model.special_symbolic import Phi_inv, ln_Phi
+
+_expm1 = deferred("numpy", "expm1")
 
 
 def _special(
@@ -32,10 +35,12 @@ def _special(
     return Function(arity, exact, precise, double or through_array, array, slope, meaning, internal=True)
 
 
+@cache
 def _scipy(name: str) -> Callable[..., Any]:
     return deferred("scipy.special", name)
 
 
+@cache
 def _arrays(name: str) -> Callable[..., Any]:
     return deferred("symrel.model.special_arrays", name)
 
@@ -99,7 +104,7 @@ INTERNAL: dict[str, Function] = {
         1,
         lambda x: sp.exp(x) - 1,
         mp.expm1,
-        deferred("numpy", "expm1"),
+        _expm1,
         lambda x: call("exp", x),
         double=math.expm1,
         meaning=lambda x: call("exp", x) - 1,
@@ -108,7 +113,7 @@ INTERNAL: dict[str, Function] = {
         1,
         lambda x: 1 - sp.exp(x),
         lambda x: -mp.expm1(x) if x > -mp.mp.prec else mp.mpf(1),
-        lambda x: -deferred("numpy", "expm1")(x),
+        lambda x: -_expm1(x),
         lambda x: -call("exp", x),
         double=lambda x: -math.expm1(x),
         meaning=lambda x: 1 - call("exp", x),

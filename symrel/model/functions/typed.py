@@ -29,7 +29,8 @@ def _extreme(exact: Any, plain: Any, pairwise: str) -> Function:
     def scalar(*args: Any) -> Any:
         return plain(args)
 
-    return Function(None, exact, scalar, scalar, lambda *args: reduce(deferred("numpy", pairwise), args))
+    of_two = deferred("numpy", pairwise)
+    return Function(None, exact, scalar, scalar, lambda *args: reduce(of_two, args))
 
 
 _exp = deferred("numpy", "exp")
