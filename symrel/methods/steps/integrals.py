@@ -16,6 +16,7 @@ from symrel.methods.steps.linear import BETA, PF
 from symrel.model.evaluation import evaluate
 from symrel.model.expression import (
     INFINITY,
+    ONE,
     ZERO,
     Expr,
     Leaf,
@@ -26,6 +27,7 @@ from symrel.model.expression import (
     quantity,
     sqrt,
     substitute,
+    total,
 )
 from symrel.model.problem import Problem
 from symrel.numerics.ball_program import working_digits
@@ -143,11 +145,14 @@ def _explain(work: Derivation, plane: Plane, title: str) -> Expr | None:
             prose("{} is the probability of the values of {} at which {}.", PF, inner, call("<=", G, 0)),
         )
         with working_digits(40):
-            ranges = _ranges(inner, plane.slices(fails, 40)(arb(0)).intervals)
+            intervals = plane.slices(fails, 40)(arb(0)).intervals
+            ranges = _ranges(inner, intervals)
+            terms = [term for interval in intervals for term in _share(inner, *interval)]
         work.say(
             ("Failure occurs where ", *ranges, ".") if ranges != ("none",) else "They lie far in the tail."
         )
-        return None
+        work.state(call("at", quantity("F", inner), inner), variable.cdf_formula(inner, inner))
+        return total(terms) if 0 < len(intervals) <= _ROWS else None
     outer, other = plane.variables[0]
     at = _point(work, outer)
     chance, density = call("at", quantity("p"), at), call("at", quantity("f", outer), at)
@@ -185,6 +190,12 @@ def _ranges(name: Leaf, intervals: Any) -> tuple[str | Expr, ...]:
         sides = [side for side in (a, name, b) if side is not None]
         found += [" or ", call(">=", name, a) if a and not b else call("<=", *sides) if b else "always"]
     return tuple(found[1:]) or ("none",)
+
+
+def _share(name: Leaf, a: arb | None, b: arb | None) -> list[Expr]:
+    """The terms of F(b) − F(a)."""
+    low, high = (None if x is None else call("at", quantity("F", name), Number(middle(x))) for x in (a, b))
+    return [high or ONE, -low] if low else [high or ONE]
 
 
 def _show_integrand(work: Derivation, plane: Plane, value: mp.mpf, of_survival: bool) -> None:
