@@ -1,6 +1,6 @@
 """Prints the notebooks' own formulas and tables. The mathematics is all in the notebooks."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -20,7 +20,7 @@ def show(*sides: Any, **named: Any) -> None:
     equations = [sides] if sides else []
     equations += [(_name(name, value), value) for name, value in named.items()]
     tex = r", \qquad ".join(" = ".join(map(_latex, equation)) for equation in equations)
-    display({"text/latex": rf"$\displaystyle {tex}$", "text/plain": tex}, raw=True)
+    display({"text/latex": f"$${tex}$$", "text/plain": tex}, raw=True)
 
 
 def table(header: Iterable[Any], rows: Iterable[Iterable[Any]], figures: int = 4) -> None:
@@ -30,7 +30,7 @@ def table(header: Iterable[Any], rows: Iterable[Iterable[Any]], figures: int = 4
         texts = (
             cell if isinstance(cell, str) else f"${_latex(cell, figures)}$" for cell in cells
         )
-        return f"| {' | '.join(texts)} |"
+        return f"| {' | '.join(texts)} |".replace(r"\frac", r"\dfrac")
 
     header = list(header)
     text = "\n".join(
@@ -39,9 +39,9 @@ def table(header: Iterable[Any], rows: Iterable[Iterable[Any]], figures: int = 4
     display({"text/markdown": text, "text/plain": text}, raw=True)
 
 
-def agree(pairs: Mapping[str, tuple[Any, Any]]) -> None:
-    """Tabulate ours and symrel's values by their LaTeX names, if they agree to six figures."""
-    rows = [(f"${name}$", float(ours), float(theirs)) for name, (ours, theirs) in pairs.items()]
+def agree(*triples: tuple[str, Any, Any]) -> None:
+    """Tabulate (name in LaTeX, our value, symrel's value), if they agree to six figures."""
+    rows = [(f"${name}$", float(ours), float(theirs)) for name, ours, theirs in triples]
     for name, ours, theirs in rows:
         if not abs(ours - theirs) <= 1e-6 * abs(theirs):
             raise AssertionError(f"{name} is {ours} here, but symrel gives {theirs}.")

@@ -105,7 +105,7 @@ def test_a_notebook_that_fails_or_litters_is_refused(source, error, message):
 @pytest.mark.parametrize("ours", [3.173, 3.18047, float("nan")])
 def test_a_derived_value_must_agree_with_the_library(ours):
     with pytest.raises(AssertionError, match="symrel gives"):
-        typeset.agree({"beta": (ours, 3.1804629)})
+        typeset.agree(("beta", ours, 3.1804629))
 
 
 @pytest.mark.parametrize(
