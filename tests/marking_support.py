@@ -24,6 +24,7 @@ class Pen:
     plant: tuple | None = None  # the step and the slip to make in it
     lines: list = field(default_factory=list)
     chances: list = field(default_factory=list)  # of slips large enough to show in the figures kept
+    is_uneven: bool = False  # the figures kept, and whether the calculator's are used, change at each step
     planted_line: int = 0
     steps: int = 0
 
@@ -63,6 +64,8 @@ class Pen:
 
     def write(self, name, value, working=None, *, always=False, **slips):
         """`working` is a template and its numbers; the keywords give the result under each slip."""
+        if self.is_uneven:
+            self.figures, self.keeps_digits = self.random.choice((3, 4)), self.random.random() < 0.5
         slips = {code.replace("_", "-"): wrong for code, wrong in slips.items() if wrong is not None}
         factor, skipped = self.random.uniform(1.08, 1.4), self.random.random() < self.skips
         shown = working and self.shows_working
@@ -489,10 +492,10 @@ def exercise(method, variant):
     return method(Random(variant))
 
 
-def script(method, seed, *, slipped, variants=3):
+def script(method, seed, *, slipped, variants=3, is_uneven=False):
     """A solution, and the pen that wrote one student's work on it."""
     solution, work = exercise(method, seed % variants)
-    work(honest := Pen(seed))
+    work(honest := Pen(seed, is_uneven=is_uneven))
     if not slipped:
         return solution, honest
     random = Random(seed)

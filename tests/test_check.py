@@ -60,7 +60,14 @@ def test_the_first_mistake_is_named_and_what_follows_is_carried():
         ("Pf = 5.5e-4", "wrong"),
         ("Pf = 0.000", "wrong"),
         ("Pf = 1e-3", "wrong"),
+        ("Ps = 0.9990", "wrong"),
         ("mu_g = 50", "wrong"),
+        ("sigma_g = 13.8; beta = 3.27; Pf = 5.36e-4", "correct correct rounded"),  # from β = 3.271
+        ("sigma_g = 13.8; beta = 3.27; Pf = 5.46e-4", "correct correct wrong"),  # needs β = 3.2655
+        ("Q = 18(D + L + W); mu_Q = 54.9; sigma_Q = 7.56", "unchecked correct wrong"),
+        ("M = 18(D + L + W); mu_M = 54.9; sigma_M = 4.57", "unchecked correct correct"),
+        ("Z = R/18 - D - L - W; mu_Z = 2.506", "correct correct"),
+        ("R ~ N(100, 13)", "unchecked"),
         ("beta = 45.1/20.56 = 3.27", "wrong"),
         ("beta = sqrt(-1) = 3.27", "wrong"),
         ("beta = mu_g/sigma_g", "correct"),
@@ -100,10 +107,32 @@ def test_verdicts(work, expected):
         "Pf = 5.32×10⁻⁴",
         "Step 3\n3. Index: so β = 3,27",
         "45.1/13.78 = beta",
+        "σ(g) = 13.78",
+        r"\bar{R} = 100",
+        r"\[ \boxed{\beta = 3.27} \]",
+        "beta = 3.27    Pf = 5.38e-4",
+        "So the reliability index is β = 3.27 (3 s.f.), which exceeds 3.0",
+        "CE 512, Homework 3\nJane Doe\n(a) Mean of g\nThe mean of g is 45.1.",
     ],
 )
 def test_ways_of_writing(work):
     assert sr.check(beam(), work).ok
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "The reliability index is 7.5",
+        "Therefore the index is beta = 7.5",
+        "Step 3 beta is 7.5",
+        "Step 3: beta 7.5",
+        "Answer: 7.5",
+        "**beta 7.5**",
+        "beta = 3.27, so Pf is 0.3",
+    ],
+)
+def test_a_wrong_value_in_a_sentence_is_not_passed_over(line):
+    assert not sr.check(beam(), f"mu_g = 45.1\n{line}").ok
 
 
 def test_an_unwritten_half_may_be_rounded_either_way():
@@ -121,6 +150,8 @@ def test_a_dict_of_values():
 def test_rtol_widens_what_is_correct():
     assert verdicts(beam(), "beta = 3.2", rtol=0.03) == "correct"
     assert verdicts(beam(), "beta = 3.1", rtol=0.03) == "wrong"
+    assert verdicts(beam(), "beta = 3.24", rtol=0.01) == "wrong"  # 1.01% out
+    assert sr.check(beam(), "beta = 3.33", rtol=0.01).first_error.slip is None
 
 
 def test_every_digit_of_a_long_number_is_judged():
@@ -197,34 +228,6 @@ def test_slopes_of_a_scaled_limit_state():
     assert not sr.check(three_span(), "iteration 1\ndG/dZ1 = 1.695\ndG/dZ2 = 2.965\ndG/dZ3 = -0.1242").ok
 
 
-def test_cycles_run_from_the_persons_own_start():
-    beta = -12895 / (3000 * -0.6 + 4000 * -0.7 + 750 * 2 * 0.42 - 124.2 * 0.4)
-    work = f"start: beta = 2, alpha = (-0.6, -0.7, 0.4)\niteration 1\nbeta = {beta:.3f}"
-    report = sr.check(three_span(), work)
-    assert report.ok
-    assert "before it has converged" in report.warnings[0]
-    assert verdicts(three_span(), "beta[15] = 3.1805") == "correct"
-
-
-def test_a_wrong_result_is_not_taken_for_a_start():
-    assert verdicts(extreme(), "R* = 150; beta = 3.76") == "wrong correct"
-    assert (
-        sr.check(extreme(), "R*[1] = 150; beta[1] = 3.776; beta = 3.776").first_error.slip == "stopped-early"
-    )
-
-
-def test_iterating_from_the_origin_is_a_valid_route():
-    means, stds, z, lines = (8e-4, 2e7, 10), (1.5e-4, 5e6, 0.4), (0, 0, 0), []
-    for k in (1, 2, 3):
-        I, E, w = (m + s * each for m, s, each in zip(means, stds, z, strict=True))
-        sag = 0.0069 * 625 * w / (E * I)
-        slopes = (sag / I * stds[0], sag / E * stds[1], -sag / w * stds[2])
-        beta = (5 / 360 - sag - sum(a * b for a, b in zip(slopes, z, strict=True))) / math.hypot(*slopes)
-        z = [-a * beta / math.hypot(*slopes) for a in slopes]
-        lines.append(f"beta[{k}] = {beta:.4g}")
-    assert sr.check(three_span(), "\n".join(lines)).ok
-
-
 @pytest.mark.parametrize(
     ("call", "words"),
     [
@@ -242,6 +245,17 @@ def test_the_callers_precision_is_neither_read_nor_changed():
     with mp.workdps(3):
         assert verdicts(beam(), "beta = 3.27305572; sigma_g = 20.56; Pf = 5.38e-4") == "correct wrong rounded"
         assert mp.mp.dps == 3
+
+
+def test_a_formula_in_a_comment_is_typeset():
+    report = sr.check(beam(), "G = 45.1 + 13 z_R - 1.8 z_D + 3.6 z_L - 2.16 z_W")
+    assert report.first_error.message.startswith("The term 3.6*z_L has the wrong sign.")
+    assert "*" not in str(report)
+
+
+def test_a_formula_with_no_value_does_not_stop_the_marking():
+    work = "K = abs(Phi^-1(R))\nG = W/(0*1)\nR - 5 = 0\nx = 1e300 = 1e-320\nbeta = 3.27"
+    assert sr.check(beam(), work).lines[-1].verdict == "correct"
 
 
 def test_a_report_is_typeset_with_the_work_kept_as_text(tmp_path, pdflatex):

@@ -352,3 +352,33 @@ def test_a_rearrangement_passes_and_a_corrupted_one_does_not(seed):
 
     assert marks([sp.Eq(whole, unknown), moved(terms)]) in ("P", "c")
     assert marks([sp.Eq(whole, unknown), moved(_corrupted(terms, draw))]) == "w"
+
+
+@pytest.mark.parametrize(
+    ("work", "opening"),
+    [
+        (["x < 1", "x <= 1"], "This step gains solutions. At x = 1, this line holds"),
+        (["x <= 1", "x < 1"], "This step loses solutions. At x = 1, the line before holds"),
+        (["x^2 = 2", "x = 1.414"], "This step loses solutions. At x = −1.41421,"),
+        (["55/sqrt(925)", "55/925"], "This gives 0.05946, not 1.808."),
+    ],
+)
+def test_the_comment_says_what_is_true_of_the_counterexample(work, opening):
+    assert sr.check_derivation(work).first_error.message.startswith(opening)
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        ["sin(10^300 x) + 0", "sin(10^300 x)", "0.5"],
+        ["sin(10^300 x) = cos(x)", "x = 1"],
+        ["2x = 4", "x = 2", "x < 1"],
+    ],
+)
+def test_a_step_that_cannot_be_tested_fails_the_work(work):
+    assert not sr.check_derivation(work).ok
+
+
+def test_words_between_the_steps_are_passed_over():
+    work = "Rearranging:\n2x^2 + 4 = 6x\nSubtract 6 x from each\nx^2 - 3x + 2 = 0   (divide by 2)\nx = 1, 2"
+    assert [line.verdict for line in sr.check_derivation(work).lines] == ["correct", "correct"]

@@ -61,6 +61,9 @@ class Report(Displayable):
     title: str = "Marked work"
     subtitle: Prose = ""
     warnings: tuple[str, ...] = ()
+    _given: tuple[
+        tuple[int, Expr | Prose], ...
+    ] = ()  # the premises of a derivation, by line: shown, not judged
 
     @property
     def first_error(self) -> Line | None:
@@ -105,19 +108,18 @@ class Report(Displayable):
         elif not self.ok:
             outcome = "No line could be judged."
         else:
-            outcome = "No mistake in the lines judged." if counts["unchecked"] else "No mistakes."
+            outcome = (
+                "No mistake in what was judged." if counts["unchecked"] or self.warnings else "No mistakes."
+            )
         return f"{outcome} In all: {tally}."
 
     def _document(self) -> Document:
-        rows: tuple[tuple[Cell, ...], ...] = tuple(
-            (
-                str(line.number),
-                line.text if line.shown is None else line.shown,
-                "✗ wrong" if line.verdict == "wrong" else line.verdict,
-                line.comment or line.message,
-            )
-            for line in self.lines
-        )
+        numbered: list[tuple[int, tuple[Cell, ...]]] = [(n, (shown, "given", "")) for n, shown in self._given]
+        for line in self.lines:
+            verdict = "✗ wrong" if line.verdict == "wrong" else line.verdict
+            work = line.text if line.shown is None else line.shown
+            numbered.append((line.number, (work, verdict, line.comment or line.message)))
+        rows = tuple((str(n), *cells) for n, cells in sorted(numbered, key=lambda row: row[0]))
         section = Section("Marks", numbered=False)
         section.blocks.append(Paragraph(self._summary()))
         if rows:

@@ -4,7 +4,6 @@
 the true value, then by `follow`-through, and last by the table of `slips`.
 """
 
-import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import chain
@@ -50,11 +49,13 @@ def check(solution: Solution, work: str | Mapping[Any, Any], *, rtol: float | No
     claims = read_claims(work, spellings := Spellings(sheet))
     readings = plans(claims, sheet)
     mark = partial(_mark, spellings=spellings, claims=claims, rtol=float(rtol or 0))
-    best = mark(sheet, readings[0], math.inf)
+    best = mark(sheet, readings[0], None)
+    assert best is not None
     for plan in chain(readings[1:], variants(readings[-1], claims, sheet)):
         if not _faults(best) or (plan not in readings and not _has_unexplained_cycle(best)):
             break
-        best = min(best, mark(Sheet(solution), plan, _faults(best)), key=_faults)
+        better = mark(Sheet(solution), plan, best)
+        best = best if better is None else better
     return best
 
 
@@ -87,18 +88,23 @@ def _check_call(solution: Any, work: Any, rtol: Any) -> None:
 
 
 def _mark(
-    sheet: Sheet, plan: Plan, most_faults: float, *, spellings: Spellings, claims: list[Claim], rtol: float
-) -> Report:
+    sheet: Sheet, plan: Plan, rival: Report | None, *, spellings: Spellings, claims: list[Claim], rtol: float
+) -> Report | None:
+    """None as soon as this reading of the work is seen to be no better than the `rival`."""
     solution, warnings = sheet.solution, []
     try:
         sheet = sheet_for(plan, claims, sheet)
     except SymrelError as error:
         warnings.append(f"The procedure can't be run from your start, so the solution's own is used. {error}")
     desk = Desk(sheet, spellings, claims, plan, rtol)
-    lines = mark_all(desk, most_faults)
-    warnings += _unfinished(desk.script)
+    faults = [i for i, line in enumerate(rival.lines) if line.verdict == "wrong"] if rival is not None else []
+    wrong = (i for i, line in enumerate(mark_all(desk)) if line.verdict == "wrong")
+    for count, i in enumerate(wrong, 1):
+        if faults and (count >= len(faults) or (plan.is_free and i < faults[0])):
+            return None
+    warnings += [*desk.warnings, *_unfinished(desk.script)]
     title = f"Marked work: {solution.problem.title}" if solution.problem.title else "Marked work"
-    return Report(lines, title, solution._heading, tuple(warnings))
+    return Report(tuple(desk.lines), title, solution._heading, tuple(warnings))
 
 
 def _unfinished(script: Script) -> Iterator[str]:

@@ -37,8 +37,11 @@ def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain) -> Finding:
         return Finding(
             "rounded", f"{slip.sentence} That is a fair approximation here.", slip.code, unrounded=unrounded
         )
-    if slip:
-        return Finding("wrong", slip.sentence, slip.code, unrounded=unrounded)
+    if slip:  # with no working shown, it is inferred from the digits alone
+        sentence = (
+            slip.sentence if chain.sides else f"Likely cause: {slip.sentence[0].lower()}{slip.sentence[1:]}"
+        )
+        return Finding("wrong", sentence, slip.code, unrounded=unrounded)
     if link is not None:
         return broken_link(chain, link)
     if kind_of(key) == "draw":

@@ -26,6 +26,7 @@ _BRACKETED = re.compile(r"[(\[{](.*)[)\]}](?:\s*\^\{?T\}?|')?")
 _SLOPE_IN_CYCLE = re.compile(
     r"((?<!\w)[d∂] ?[gG] ?/ ?[d∂] ?[\w{}']+\*?|\\frac \{∂ ?[gG]\}\{∂[^∂\[]*\})\[(\d{1,6})\]"
 )
+_COORDINATE = re.compile(r"(?<![A-Za-z_\\{])[zZuUyY](?=[_*^\d₁-₉])")
 _SEPARATOR = re.compile(r"\s*[,;]\s*")
 _SPACE = re.compile(r"(?<=[\w)}.'])\s+(?=[\w\\.]|[-+]\S)")
 # Later in a chain these are names of the person's own, as in μ_R = μ_M = 100.
@@ -46,6 +47,7 @@ class Claim:
     aside: str = ""  # why it is not judged, though it was read
     unknown: str = ""  # a name in the working that nothing defines
     is_whole: bool = True  # no side was passed over
+    letter: str = "z"  # that the person uses for a standard coordinate
 
     @property
     def name(self) -> str:
@@ -57,7 +59,9 @@ class Claim:
         if not self.is_whole or self.fault or self.unknown or not self.sides:
             return None
         shown = [self.subject, *self.sides] if self.subject else self.sides
-        plain = map(with_own_names, shown)
+        zs = [k for side in shown for k in leaves(side) if isinstance(k, Quantity) and k.kind == "z"]
+        as_typed: dict[Leaf, Expr] = {k: Quantity(self.letter, k.of, k.mark, k.cycle) for k in zs}
+        plain = (with_own_names(substitute(side, as_typed)) for side in shown)
         return (*[piece for side in plain for piece in (" = ", side)][1:], f" {self.unit}".rstrip())
 
 
@@ -118,6 +122,8 @@ class _Reader:
 
     def read(self, statement: Statement) -> Iterator[Claim]:
         claim = Claim(statement.number, statement.text, statement.heading, statement.is_guess)
+        if letter := _COORDINATE.search(statement.text):
+            claim = replace(claim, letter=letter[0].lower())
         if statement.fault or statement.aside:
             yield replace(claim, fault=statement.fault, aside=statement.aside)
             return

@@ -41,6 +41,7 @@ def _formula(text: str, spellings: Spellings) -> str | Expr:
 def _words(text: str, script: Script) -> Iterator[str | Expr]:
     """With the quantities that it cites, and its numbers, set as mathematics."""
     keys = {entry.name: key for key, entry in script.written.items() if entry.name == str(key)}
+    keys |= {str(key): key for key in script.formulas}
     for i, piece in enumerate(_MATHEMATICS.split(text)):
         yield (keys.get(piece) or _number(piece)) if i % 2 else piece
 

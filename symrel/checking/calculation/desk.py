@@ -32,6 +32,7 @@ class Desk:
         self.rivals = Rivals(self.script)
         self.doubts = Doubts(sheet)
         self.lines: list[Line] = []
+        self.warnings: list[str] = []
         self.unproven: dict[Leaf, int] = {}  # the place in `lines` of each own name that nothing has used
 
     @property

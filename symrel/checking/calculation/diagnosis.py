@@ -108,6 +108,7 @@ def find_slip(
     rounded = with_rounding(own, key, lambda _, value: round_to(value, kept))
     bases = [own, *[replace(own, fixed=further)] * (further != own.fixed)]
     nearly: tuple[Slip | None, float] = (None, math.nan)
+    may_miss = figure.figures > 3  # by a unit; with fewer figures some slip would come that near most numbers
     for group in (bases, [each for each in (replace(own, fixed=held), rounded) if each(key) != own(key)]):
         cases = [Case(script, rivals, key, base, figure.figures) for base in group]
         for slip, case in ((slip, case) for slip in slips for case in cases):
@@ -119,6 +120,6 @@ def find_slip(
                 units = abs(value - case.base(key)) / (as_float(figure.unit) or math.ulp(value))
                 if figure.fits(value) and (not rank or units >= case.least_effect(change)):
                     return slip, value
-                if not nearly[0] and group is bases and figure.is_near(value) and units >= _CLEAR_EFFECT:
-                    nearly = slip, math.nan
+                if may_miss and group is bases and figure.is_near(value) and units >= _CLEAR_EFFECT:
+                    nearly, may_miss = (slip, math.nan), False
     return nearly

@@ -244,6 +244,8 @@ class _Attempt:
         sheet, base = self.script.sheet, self.base
         needed = set(sheet.upstream([self.key], base.fixed)) - base.fixed.keys()
         for later in list(base.fixed)[: -_RECENT - 1 : -1]:
+            if getattr(sheet[later].formula, "name", "") == "root":
+                continue  # a search within a search is slow, and g = 0 is among the other routes
             for name in (name for name in sheet[later].inputs if name in needed):
                 implied = base.implied(name, later)
                 # Where the later quantity hardly depends on it, rounding would excuse any value.

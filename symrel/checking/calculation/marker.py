@@ -1,5 +1,6 @@
 """Goes down the work line by line, as a tutor does."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from symrel.checking.calculation.claims import Claim
@@ -17,8 +18,8 @@ from symrel.errors import SymrelError, UndefinedError
 from symrel.model.expression import ZERO, Expr, Leaf, quantity
 
 
-def mark_all(desk: Desk, most_faults: float) -> tuple[Line, ...]:
-    """It stops once `most_faults` lines are wrong, since a reading with so many is no longer wanted."""
+def mark_all(desk: Desk) -> Iterator[Line]:
+    """Each line as it is first marked. `desk.lines` holds them as later lines leave them."""
     cycles = [stated_cycle(claim) or 0 for claim in desk.claims]
     for index, claim in enumerate(desk.claims):
         desk.position.enter(claim, more_cycles=max(cycles[index:]) > cycles[index])
@@ -29,10 +30,7 @@ def mark_all(desk: Desk, most_faults: float) -> tuple[Line, ...]:
         except SymrelError as error:
             claim, finding = replace(claim, fault=str(error)), Finding("unchecked")
         desk.lines.append(_line(desk, claim, finding))
-        most_faults -= finding.verdict == "wrong"
-        if most_faults <= 0:
-            break
-    return tuple(desk.lines)
+        yield desk.lines[-1]
 
 
 def _mark(desk: Desk, claim: Claim) -> Finding:

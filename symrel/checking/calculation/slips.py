@@ -259,7 +259,7 @@ def _sign_of_result(case: Case) -> Iterator[Change]:
 
 
 def _sign_of_term(case: Case) -> Iterator[Change]:
-    yield from case.edits(flipped, weak=True)
+    yield from case.edits(lambda expr: () if _squares(expr)[0] else flipped(expr), weak=True)
     slopes = [key for key in case.of_kind("a") if key != case.key]
     yield {key: case.value(call("abs", key)) for key in slopes}
     signed = [

@@ -56,6 +56,8 @@ def mark_value(desk: Desk, claim: Claim) -> Finding:
         if judged.finding.slip in (None, "arithmetic", "power-of-ten") and _may_be_own(desk, claim):
             return mark_own_name(desk, claim, as_own)
     _record(desk, claim, judged)
+    if note := _in_units(desk, claim, judged.key, chain)[1]:
+        desk.warnings.append(f"Line {claim.number}: {note}")
     is_guess = desk.index in desk.plan.start and judged.finding.passes and sheet[judged.key].role == "start"
     return _with_true_value(desk, judged).adding("Your start." * is_guess)
 
@@ -195,12 +197,13 @@ def _with_true_value(desk: Desk, judged: _Judged) -> Finding:
         return finding
     finding = replace(finding, expected=sheet.expected(key))
     true = sheet.exact(key) * finding.scale if finding.scale != 1 else sheet.exact(key)
-    if finding.verdict == "correct" or sheet.is_symbolic(key):
+    is_plain = not figure or sheet[key].role == "start" or figure.value == sheet.true(key) * finding.scale
+    if (finding.verdict == "correct" and (is_plain or figure.figures > 12)) or sheet.is_symbolic(key):  # type: ignore[union-attr]
         return finding
     if finding.verdict == "wrong" and figure and figure.exact and figure.is_exactly(true, sheet.error(key)):
         return finding
-    figures = min(max(figure.figures + finding.passes if figure else 0, 4), sheet.solution.digits + 5)
-    lead = "It should be" if finding.verdict == "wrong" else "The true value is"
+    figures = min(max(figure.figures + 2 * finding.passes if figure else 0, 4), sheet.solution.digits + 5)
+    lead = "It should be" if finding.verdict == "wrong" and figure else "The true value is"
     return finding.adding(f"{lead} {show(true, figures)} {_unit(desk, key)}".strip() + ".")
 
 
