@@ -80,7 +80,12 @@ def to_sympy(expr: Expr, values: Mapping[Any, sp.Expr] | None = None) -> sp.Expr
         return sp.Float(expr.value, precision=max(53, expr.value.bc))
     if isinstance(expr, Op):
         build = _OPERATIONS.get(expr.name) or FUNCTIONS[expr.name].exact
-        return build(*(to_sympy(arg, values) for arg in expr.args))
+        args = [to_sympy(arg, values) for arg in expr.args]
+        if expr.name in ("min", "max") and any(
+            arg is sp.nan or arg.is_extended_real is False for arg in args
+        ):
+            return sp.nan  # as a sum would be, where sympy raises
+        return build(*args)
     assert isinstance(expr, Name | Quantity)
     return values[expr] if values and expr in values else symbol_of(expr)
 
