@@ -188,3 +188,7 @@ def test_three_close_roots_in_both_directions():
 def test_too_many_roots_are_refused():
     with pytest.raises(sr.SolveError, match="too often"):
         sr.integrate(plane("0.999 - cos(3e6*a)"))
+
+
+def test_a_term_that_cancels_is_no_obstacle():
+    assert_exact(plane("b/b + a - b", b=FLAT), lambda: mp.quad(lambda b: Phi(b - 1), [0, 1]))

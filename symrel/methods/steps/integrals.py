@@ -1,5 +1,6 @@
 """The integral for the probability of failure: written out, found, and confirmed in the other order."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ from symrel.derivation.data import G
 from symrel.derivation.document import Cell, Table
 from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import prose
-from symrel.errors import SolveError
+from symrel.errors import InputError, SolveError
 from symrel.methods.steps.calculus import linear_coefficients, tidy
 from symrel.methods.steps.linear import BETA, PF
 from symrel.model.evaluation import evaluate
@@ -110,8 +111,9 @@ def _threshold(work: Derivation, plane: Plane) -> _Threshold | None:
         return None
     with mp.workdps(work.precision):
         size = evaluate(slope, {key: work[key].number for key in leaves(slope)})
-    value = tidy(-substitute(plane.g, {names[-1]: ZERO}) / slope) if size else None
-    return _Threshold(value, size > 0) if value else None
+    with suppress(InputError):  # it is linear only once a 0/0 is cancelled
+        return _Threshold(tidy(-substitute(plane.g, {names[-1]: ZERO}) / slope), size > 0) if size else None
+    return None
 
 
 def _rarer_outcome(problem: Problem, plane: Plane, digits: int) -> tuple[mp.mpf, bool]:
