@@ -259,7 +259,12 @@ def test_a_likely_slip_brings_a_warning(problem, cause):
 
 
 def test_what_only_resembles_a_slip_brings_none():
-    assert Problem("sin(R*S) + tan(radians(R)) + cos(R/10) - rho", TWO, constants={"rho": 1}).warnings == ()
+    assert (
+        Problem(
+            "sin(R*S) + tan(radians(R)) + cos(R/10) + sin(1000*R) - rho", TWO, constants={"rho": 1}
+        ).warnings
+        == ()
+    )
 
 
 @pytest.mark.parametrize(

@@ -256,3 +256,10 @@ def test_a_long_factor_stands_by_its_name():
 def test_a_number_in_place_of_a_formula_keeps_its_unit():
     beam = problem("R - M", "kN*m", {"M": "P*L", "P": "2 kN", "L": "500 cm"}, R="kN*m")
     assert beam.replace(constants={"M": 700}).g == R - M / 100
+
+
+def test_a_constant_that_sets_a_mean_must_share_its_unit():
+    variables = {"R": Normal(mean=L, std=1, unit="mm")}
+    assert Problem("R", variables, constants={L: "5 mm"}, unit="mm").variables["R"].mean == 5
+    with pytest.raises(InputError, match="in m, but R is in mm"):
+        Problem("R", variables, constants={L: "5 m"}, unit="mm")

@@ -46,12 +46,12 @@ def caveats_of(problem: Problem, labels: Mapping[Leaf, str], idle: list[str]) ->
 
 
 def _in_degrees(calls: list[Op], problem: Problem, labels: Mapping[Leaf, str]) -> list[Op]:
-    """Those with a term that is more than a full turn at the means. A product such as ωt may well be."""
+    """Those with a term between 2π and 360 at the means, unless it is a product such as ωt."""
 
     def is_large(term: Expr) -> bool:
         if len(leaves(term)) > 1 or PI in walk(term) or any(map(labels.get, leaves(term))):
             return False
-        return abs(evaluate(term, values)) > 2 * mp.pi
+        return 2 * mp.pi < abs(evaluate(term, values)) <= 360
 
     unlabelled = [each for each in calls if all(labels.get(x, "") in ("", "rad") for x in leaves(each))]
     if not unlabelled or problem.parameters:

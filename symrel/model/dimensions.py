@@ -38,6 +38,8 @@ from symrel.model.hand_factors import (
 from symrel.model.limits import LARGEST_UNIT_POWER
 from symrel.model.numbers import read_value
 from symrel.model.units import DEGREE, PER_CENT, TEMPERATURES, Unit, read_unit
+from symrel.model.variables import Variable
+from symrel.model.variables.keywords import SIZES
 
 _PLAIN = Unit()
 _ALIKE = ("sum", "min", "max", "<", "<=", ">", ">=")
@@ -96,6 +98,18 @@ def inspected(g: Expr, labels: Mapping[Leaf, str], constants: list[Definition]) 
         return "", []
     alike = (label for name, label in plain.items() if converter.units[name].equals(unit))
     return next(alike, str(unit)), []
+
+
+def check_parameters(variables: Mapping[Name, Variable], labels: Mapping[Leaf, str]) -> None:
+    """Only g and the named formulas are converted, so a constant must be in the unit of the mean it sets."""
+    for x, variable in variables.items():
+        for key, value in variable.given.items():
+            label = labels.get(value) if isinstance(value, Name) and key in SIZES else ""
+            if label and variable.unit and not _unit_of(x, variable.unit).equals(_unit_of(x, label)):
+                raise InputError(
+                    f"The {key} of {x} is {value}, which is in {label}, but {x} is in {variable.unit}. "
+                    "Give both in one unit."
+                )
 
 
 class _EmpiricalError(Exception):

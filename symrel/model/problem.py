@@ -24,7 +24,7 @@ from symrel.model.declarations import (
     read_limit_state,
 )
 from symrel.model.definition import Definition, exact_values_of, numbers_of
-from symrel.model.dimensions import converted, inspected
+from symrel.model.dimensions import check_parameters, converted, inspected
 from symrel.model.display import Presented
 from symrel.model.exact import symbol_of, to_sympy
 from symrel.model.expression import ZERO, Expr, Leaf, Name, Number, Quantity, leaves, quantity, substitute
@@ -282,6 +282,8 @@ class Problem(Presented):
         if certain := [_mean_of(x, each) for x, each in declared.items() if x not in random]:
             constants = certain + constants
             check_sizes(constants, self.written)
+        if self.unit:
+            check_parameters(self._declared, self._labels())
         g, constants, conversions, caveats = converted(self.written, self.unit, self._labels(), constants)
         fixed, formulas = split(constants, random)
         if formulas:

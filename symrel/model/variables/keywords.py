@@ -15,7 +15,7 @@ from symrel.model.variables.data import OWN, SPREADS, Data, X
 from symrel.model.variables.rules import agree, chain, leading_to, written_out
 
 _MOMENTS = ("mean", "nominal", "bias", *SPREADS)
-_SIZES = ("mean", "nominal", "std", "location", "scale", "lower", "upper", "mode")  # in the variable's unit
+SIZES = ("mean", "nominal", "std", "location", "scale", "lower", "upper", "mode")  # in the variable's unit
 _NEVER_NEGATIVE = {
     "std": "standard deviation",
     "variance": "variance",
@@ -107,7 +107,7 @@ class Checked(Data):
 
     def _check_marks(self, given: dict[str, Any], unit: str) -> None:
         """A value typed with % or ° is converted as it is read, so the others must be too."""
-        sized = {key: given[key] for key in _SIZES if str(given.get(key)) not in ("None", "0")}
+        sized = {key: given[key] for key in SIZES if str(given.get(key)) not in ("None", "0")}
         marked = [key for key, value in sized.items() if mark_of(value)]
         if marked == ["std"] and mark_of(given["std"]) == "%":
             self._refuse(f"has std={given['std']}. For a percentage of the mean, give it as cov=.")
