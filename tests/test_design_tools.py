@@ -254,3 +254,42 @@ def test_comparison_of_a_symbolic_problem():
     found = sr.compare(margin(sr.Normal(mean=m, std=3)))
     assert sp.simplify(found["cornell"].beta - (m - 10) / 5) == 0
     assert "form" in found.refused
+
+
+def test_the_warnings_of_a_solution_reach_what_is_made_from_it():
+    variables = {"a": sr.Moments(nominal=1, bias=1, std=1), "b": UNIT}
+    solution = sr.form(sr.Problem("min(4 - a, 3.1 - b)", variables))
+    assert len(solution.warnings) == 2
+    for made in (sr.partial_factors(solution), sr.sensitivities(solution)):
+        assert set(solution.warnings) <= set(made.warnings)
+
+
+def test_a_negative_factor_is_pointed_out():
+    problem = sr.Problem("R - 20", {"R": sr.Normal(nominal=-10, mean=30, std=5)})
+    factors = sr.partial_factors(sr.cornell(problem))
+    assert factors["R"] == -2
+    assert any("differ in sign" in text for text in factors.warnings)
+
+
+def test_a_failed_origin_has_no_most_likely_failure_point_on_the_limit_state():
+    solution = sr.cornell(margin(sr.Normal(nominal=5, bias=1, std=3)))
+    assert "most likely" not in " ".join(f"{solution} {sr.partial_factors(solution)}".split())
+
+
+def test_a_constant_named_like_a_slope_leaves_the_safety_factor_exact():
+    variables = {"R": sr.Lognormal(mean=10, cov=0.2), "S": sr.Lognormal(mean=5, cov=0.2)}
+    table = sr.compare(sr.Problem("a_R*R - S", variables, constants={"a_R": 1}), digits=5, samples=100)
+    assert any("safety-factor index is exact" in text for text in table.reasons)
+
+
+def test_a_probability_near_one_shows_what_it_lacks():
+    problem = sr.Problem("R - 100", {"R": sr.Normal(mean=10, std=10)})  # Φ(−9) = 1.1286e-19
+    for method in (sr.cornell, sr.form, sr.sorm, sr.integrate):
+        assert "P_f = 1 − 1.129×10⁻¹⁹" in str(method(problem).show(detail="answer"))
+    assert str(sr.compare(problem, samples=100)).count("1 − 1.129×10⁻¹⁹") == 8
+    assert "1 − 3.656×10⁻³⁵⁰" in str(sr.form(problem.replace(g="R - 410")))
+
+
+def test_a_mean_of_zero_has_no_coefficient_of_variation_to_vary():
+    with pytest.raises(sr.InputError, match="Vary sigma_S"):
+        sr.design(sr.Problem("5 - S", {"S": UNIT}), "V_S", 3)

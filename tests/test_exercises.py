@@ -129,3 +129,20 @@ def test_another_set_is_not_overwritten(tmp_path):
 def test_bad_requests_are_explained(vary, options, message):
     with pytest.raises(sr.InputError, match=message):
         sr.exercises(MARGIN, vary, **options)
+
+
+def test_a_mean_follows_its_constant_when_the_spread_is_varied_too():
+    k = sp.Symbol("k")
+    problem = sr.Problem("R - 2", {"R": sr.Normal(mean=2 * k, std=1)}, constants={k: 5})
+    for variant in sr.exercises(problem, {"sigma_R": [1, 2], "k": [3, 4]}, count=4):
+        assert variant.beta == (2 * variant.values["k"] - 2) / variant.values["sigma_R"]
+
+
+def test_inputs_that_undo_each_other_are_refused():
+    with pytest.raises(sr.InputError, match="sigma_R can't be varied with the rest"):
+        sr.exercises(MARGIN, {"sigma_R": [11, 12], "V_R": [0.1, 0.2]}, count=2)
+
+
+def test_a_sheet_states_the_constants_that_are_formulas():
+    problem = MARGIN.replace(constants={"k": "2*c", "c": 0.5})
+    assert "k = 2 c" in str(sr.exercises(problem, count=1)[0])

@@ -165,3 +165,22 @@ def test_beta_and_pf_are_right_to_every_digit(pf):
 def test_a_probability_must_be_one(pf):
     with pytest.raises(sr.InputError, match="probability"):
         sr.beta_from_pf(pf)
+
+
+def test_a_step_in_the_capacity_is_no_product_of_powers():
+    solution = sr.safety_factor(pair("Piecewise((2, R > 8), (1, True))*S - 4", sr.Lognormal))
+    assert_digits(solution.beta, "4.605170186")  # ln(2·20/4)/0.5
+    assert any("first-order" in text for text in solution.warnings)
+
+
+def test_logarithms_that_cancel_give_an_index_of_zero():
+    variables = {"R": sr.Lognormal(mean=10, cov=0.2), "S": sr.Lognormal(mean=5, cov=0.2)}
+    solution = sr.safety_factor(sr.Problem("R - 2*S", variables))
+    assert (solution.beta, solution.pf) == (0, sp.S.Half)
+
+
+def test_symbolic_point_estimates_are_simplified():
+    a, b, s, t = sp.symbols("a b s t", positive=True)
+    variables = {"R": sr.Moments(mean=a, std=s), "S": sr.Moments(mean=b, std=t)}
+    solution = sr.rosenblueth(sr.Problem("R*S - 3", variables))
+    assert (solution["mu_g"], solution["V_y_R"]) == (a * b - 3, b * s / (a * b - 3))

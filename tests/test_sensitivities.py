@@ -202,3 +202,68 @@ def test_refusals():
         sr.sensitivities(problem)
     with pytest.raises(sr.InputError, match="simulated"):
         sr.sensitivities(sr.monte_carlo(problem, samples=100, seed=1))
+
+
+MOMENTS = {"mu_R": 200, "sigma_R": 20, "mu_Q": 100, "sigma_Q": 15}
+
+
+@pytest.mark.parametrize(
+    ("resistance", "load", "bound", "rho"),
+    [
+        (sr.Weibull, sr.Frechet, {}, 0),
+        (sr.Frechet, sr.Weibull, {"lower": 30}, 0),
+        (sr.Lognormal, sr.Lognormal, {"lower": 30}, 0.3),
+        (sr.Lognormal, sr.Uniform, {}, -0.3),
+    ],
+)
+def test_shapes_and_closed_correlations_need_no_differences(resistance, load, bound, rho):
+    def build(mu_R, sigma_R, mu_Q, sigma_Q):
+        variables = {
+            "R": resistance(mean=mu_R, std=sigma_R, **bound),
+            "Q": load(mean=mu_Q, std=sigma_Q, **bound),
+        }
+        return sr.Problem("R - Q", variables, correlation={("R", "Q"): rho})
+
+    rates = sr.sensitivities(sr.form(build(**MOMENTS)))
+    assert_same(rates, differences(build, MOMENTS, sr.form))
+    assert "differences" not in str(rates)
+
+
+def test_differences_are_named_as_such():
+    variables = {"R": sr.Gamma(mean=20, std=3), "Q": sr.Normal(mean=10, std=2)}
+    text = str(
+        sr.sensitivities(sr.form(sr.Problem("R - Q", variables, correlation={("R", "Q"): 0.3}), digits=6))
+    )
+    assert " ".join(text.split()).count("central differences") == 2
+
+
+@pytest.mark.parametrize("method", [sr.mvfosm, sr.hasofer_lind, sr.rackwitz_fiessler, sr.form])
+@pytest.mark.parametrize("value", [5, 4])  # the covariance is 0 at 4
+def test_a_constant_acts_through_every_kind_of_data(method, value):
+    symbol, other = sp.symbols("k c")
+
+    def build(k):
+        variables = {
+            "R": sr.Lognormal(mean=4 * other, cov=symbol / 50),
+            "Q": sr.Normal(mean=5 - 3 * symbol, cov=0.2),
+            "D": sr.Normal(mean=symbol / 2, std=0),
+        }
+        constants = {"k": k, "c": "k + 3"}
+        return sr.Problem(
+            "R + k*Q/5 - D", variables, constants=constants, covariance={("R", "Q"): symbol - 4}
+        )
+
+    assert_same(sr.sensitivities(method(build(value), digits=20)), differences(build, {"k": value}, method))
+
+
+def test_a_constant_in_a_mean_counts_beside_symbols():
+    k, s = sp.symbols("k s", positive=True)
+    variables = {"R": sr.Normal(mean=2 * k, std=s), "S": sr.Normal(mean=1, std=1)}
+    rates = sr.sensitivities(sr.cornell(sr.Problem("R - S", variables, constants={k: 5})))
+    assert sp.simplify(rates["k"] - 2 / sp.sqrt(s**2 + 1)) == 0
+
+
+def test_a_constant_acts_through_a_converted_formula():
+    constants = {"R": {"value": "A*f", "unit": "kN"}, "A": "300 mm^2", "f": "250 MPa"}
+    problem = sr.Problem("R - S", {"S": sr.Normal(mean=50, std=5, unit="kN")}, constants=constants, unit="kN")
+    assert_digits(sr.sensitivities(sr.form(problem))["A"], "0.0500000000000")

@@ -6,7 +6,7 @@ from symrel.derivation.document import Cell, Equation, Paragraph, Section, Table
 from symrel.derivation.graph import Derivation
 from symrel.derivation.step import Step
 from symrel.model.definition import Definition
-from symrel.model.expression import ZERO, Expr, Name, Number, Quantity, call, quantity, walk
+from symrel.model.expression import ZERO, Expr, Name, Number, Quantity, call, leaves, quantity, walk
 from symrel.model.problem import Problem
 
 G = quantity("g")
@@ -31,7 +31,7 @@ def begin(problem: Problem, digits: int, *, distributions: bool = False) -> Deri
         digits, input_digits=_longest_number([problem.limit_state, *(d.formula for d in definitions)])
     )
     work.warnings += problem.warnings
-    work.sections.append(data_section(problem, units_follow=True))
+    work.sections.append(data_section(problem, worked_next=True))
     for definition in definitions:
         if definition.given:
             work.define(
@@ -56,8 +56,8 @@ def begin(problem: Problem, digits: int, *, distributions: bool = False) -> Deri
     return work
 
 
-def data_section(problem: Problem, *, units_follow: bool = False) -> Section:
-    """The problem as it was given, and g as it is evaluated unless a section on units follows."""
+def data_section(problem: Problem, *, worked_next: bool = False) -> Section:
+    """The problem as given, with its unit factors and derived constants unless they are `worked_next`."""
     names = (*problem.names, *map(Name, problem.constants), *(each.name for each in problem.formulas))
     section = Section(
         "Problem",
@@ -68,7 +68,7 @@ def data_section(problem: Problem, *, units_follow: bool = False) -> Section:
     )
     section.blocks.append(Equation((G, problem.written)))
     section.blocks.extend(Equation((each.name, each.formula)) for each in problem.formulas)
-    if problem.limit_state != problem.written and not (problem.conversions and units_follow):
+    if problem.limit_state != problem.written and not (problem.conversions and worked_next):
         lead = "With every term in the same unit, this is" if problem.conversions else "Written out, this is"
         section.blocks.extend((Paragraph(lead), Equation((G, problem.limit_state))))
     given = {each.name: each for each in problem.definitions() if each.given}
@@ -81,7 +81,17 @@ def data_section(problem: Problem, *, units_follow: bool = False) -> Section:
             Step(each.name, "given", each.formula, "", each.unit, (), {}, None, None, True, 0)
             for each in given.values()
         )
+    if not worked_next:
+        section.blocks.extend(Equation((each.name, each.formula)) for each in _derived_constants(problem))
     return section
+
+
+def _derived_constants(problem: Problem) -> list[Definition]:
+    """Constants that are formulas, and the unit factors that stand in a formula by name."""
+    constants = [each for each in problem.definitions() if isinstance(each.name, Name) and not each.given]
+    formulas = (problem.limit_state, *(each.formula for each in (*constants, *problem.formulas)))
+    named = {name for formula in formulas for name in leaves(formula)}
+    return [*constants, *(each for each in problem.conversions if each.name in named)]
 
 
 def offer_spreads(work: Derivation, problem: Problem) -> None:

@@ -31,6 +31,7 @@ class Derivation:
         self.sections: list[Section] = []
         self.conditions: list[Equation] = []  # that the found values must satisfy
         self.warnings: list[Prose] = []
+        self.asides: list[Prose] = []  # those of the warnings that concern the working, not its result
         self.results: list[Step] = []
         self.fields: dict[str, Any] = {}
 
@@ -62,6 +63,11 @@ class Derivation:
     def state(self, *sides: Expr) -> None:
         self.show(Equation(sides))
 
+    def remark(self, text: Prose) -> None:
+        """Warn of something in the working that leaves the result as it is."""
+        self.warnings.append(text)
+        self.asides.append(text)
+
     def require(self, left: Expr, right: Expr) -> None:
         """Record an equation between steps, for verification."""
         self.conditions.append(Equation((left, right)))
@@ -84,6 +90,7 @@ class Derivation:
         role: Role = "derived",
         shown: bool = True,
         exact: bool = True,
+        simplified: bool = False,
         aliases: tuple[Quantity, ...] = (),
     ) -> Key:
         """Add a step and return its key, ready for use in the next formula."""
@@ -100,7 +107,18 @@ class Derivation:
             exact and role != "start" and all(step.is_exact for step in inputs.values()) and _closed(formula)
         )
         step = Step(
-            key, role, formula, self._reason(why), unit, aliases, inputs, number, shadow, exact, self.digits
+            key,
+            role,
+            formula,
+            self._reason(why),
+            unit,
+            aliases,
+            inputs,
+            number,
+            shadow,
+            exact,
+            self.digits,
+            simplified,
         )
         self._add(step, shown)
         return key
@@ -147,7 +165,7 @@ class Derivation:
         steps, sections, blocks = len(self.steps), len(self.sections), len(self.sections[-1].blocks)
         try:
             yield
-        except UndefinedError:
+        except ArithmeticError:
             while len(self.steps) > steps:
                 self.steps.popitem()
             del self.sections[sections:]

@@ -15,6 +15,9 @@ from symrel.model.exact import from_sympy, symbol_of, to_float, to_sympy
 from symrel.model.expression import Expr, Leaf, Number, Op, Quantity, leaves, total, walk
 from symrel.model.functions import spelled_out
 
+_DEEPEST = 500  # digits to which terms must cancel before their sum counts as zero
+_MOST_SIMPLIFIED = 150  # operations
+
 Role = Literal[
     "given",  # data, as typed
     "start",  # a hand procedure's first guess
@@ -39,6 +42,7 @@ class Step:
     shadow: Any = field(repr=False)  # the same from coarser inputs: the difference bounds the error
     is_exact: bool
     digits: int
+    simplified: bool = False  # a value with symbols is put in its shortest form
 
     @property
     def name(self) -> str:
@@ -58,7 +62,12 @@ class Step:
         if self.number is not None and not self.is_exact:
             return to_float(self.number, self._sound_digits())
         assert self.written is not None
-        return to_sympy(self.written, {key: step.value for key, step in self.inputs.items()})
+        value = to_sympy(self.written, {key: step.value for key, step in self.inputs.items()})
+        if self.number == 0 and not value.is_Atom and _vanishes(value):
+            return sp.S.Zero  # as ln 10 − ln 2 − ln 5 is, which sympy leaves standing
+        if self.simplified and self.number is None and sp.count_ops(value) <= _MOST_SIMPLIFIED:
+            return min(value, sp.factor(value), sp.expand_mul(value), key=sp.count_ops)
+        return value
 
     @property
     def decimal(self) -> sp.Expr:
@@ -93,7 +102,8 @@ class Step:
             if isinstance(part, Op) and part.name == "sum":
                 exact = [(to_sympy(term, values), self._names_in(term)) for term in part.args]
                 terms = [_with_sums(from_sympy(value, names), found) for value, names in exact if value != 0]
-                if len(sp.Add.make_args(whole := to_sympy(total(terms)))) == len(terms) > 1:
+                whole, apart = to_sympy(total(terms)), not any(value.is_Add for value, _ in exact)
+                if apart and len(sp.Add.make_args(whole)) == len(terms) > 1:
                     found.setdefault(whole, total(terms))
         return found
 
@@ -115,6 +125,11 @@ class Step:
     def __repr__(self) -> str:
         shown = self.value if self.number is None else mp.nstr(self.number, 6)
         return f"<Step {self.name} = {shown}>"
+
+
+def _vanishes(value: sp.Expr) -> bool:
+    rough = value.evalf(2, maxn=_DEEPEST)
+    return bool(rough.is_zero) or not rough.is_comparable
 
 
 def _with_sums(expr: Expr, sums: Mapping[sp.Expr, Expr]) -> Expr:

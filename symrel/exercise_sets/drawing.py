@@ -64,6 +64,12 @@ def exercises(
             try:
                 changed = problem.replace(title=f"{title}: variant {len(drawn) + 1}")
                 changed = _with_inputs(changed, varied, inputs)
+            except InputError as error:
+                failure = error
+                continue
+            for each, value in zip(varied[:-1], inputs, strict=False):
+                each.check_kept(changed, value)
+            try:
                 solution = solve(changed, function, **options)
                 seen.append(float(solution.beta))
             except (InputError, SolveError) as error:

@@ -10,7 +10,7 @@ from typing import Any
 from symrel.errors import InputError
 from symrel.methods.parameters import Parameter, find_parameter
 from symrel.model.exact import to_sympy
-from symrel.model.expression import Leaf, Number, Quantity, quantity
+from symrel.model.expression import Leaf, Name, Number, Quantity, quantity
 from symrel.model.numbers import read_value
 from symrel.model.problem import Problem
 
@@ -29,9 +29,19 @@ class Varied:
     def put_into(self, problem: Problem, value: Number) -> Problem:
         if isinstance(self.key, Quantity) and self.key.kind == "mu":
             # The sheet must show the round mean itself, not a nominal value worked back from it.
-            name = str(self.key.of[0])
-            return problem.replace(variables={name: problem.variables[name].replace(mean=value)})
-        return find_parameter(problem, str(self.key)).changed(value)
+            x = Name(str(self.key.of[0]))
+            return problem.replace(variables={x.text: problem._declared[x].replace(mean=value)})
+        return Parameter(problem, self.key, self.unit).changed(value)
+
+    def check_kept(self, problem: Problem, value: Number) -> None:
+        """The answer key lists this value, so no other change may have undone it."""
+        if isinstance(self.key, Quantity) and not all(str(x) in problem.variables for x in self.key.of):
+            return  # a spread of 0 has made it a constant
+        present, wanted = Parameter(problem, self.key, self.unit).value.evalf(30), to_sympy(value)
+        if abs(present - wanted) > abs(wanted) / 10**20:
+            raise InputError(
+                f"{self.key} can't be varied with the rest, as they change it too. Vary fewer of them."
+            )
 
 
 def read_varied(problem: Problem, vary: Any, variants: int) -> list[Varied]:

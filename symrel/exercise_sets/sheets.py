@@ -6,7 +6,7 @@ import csv
 import io
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,7 @@ from symrel.derivation.prose import Prose, listed, prose
 from symrel.errors import InputError
 from symrel.exercise_sets.inputs import Varied
 from symrel.files import dumps
+from symrel.methods.results import matching_index, probability_cell
 from symrel.methods.steps.start import read_start
 from symrel.model.expression import Number, quantity
 from symrel.model.formula import write_formula
@@ -94,7 +95,9 @@ class Exercises(Sequence[Variant]):
         section = Section(
             "", "The inputs of each variant, and its answers.", [Table(header, rows)], numbered=False
         )
-        return Document(f"{self._title}: answer key", self[0].solution._heading, (section,))
+        return Document(
+            f"{self._title}: answer key", self[0].solution._heading, (section,), (), self._caveats()
+        )
 
     def _caveats(self) -> tuple[Prose, ...]:
         """The solutions' warnings, such as that a hand procedure diverges, each with its variants."""
@@ -133,8 +136,7 @@ class Exercises(Sequence[Variant]):
             write_file(root / "problems" / f"{stem}.toml", problems[f"{stem}.toml"])
             variant.save(root / "questions" / f"{stem}.{suffix}", paper=paper)
             solution.save(root / "solutions" / f"{stem}.{suffix}", figures=figures, paper=paper)
-        key = present(replace(self._key(), warnings=self._caveats()))
-        key.save(root / f"answer-key.{suffix}", significant=significant, paper=paper)
+        self.key.save(root / f"answer-key.{suffix}", significant=significant, paper=paper)
         write_file(root / "answer-key.csv", self._csv())
         return root
 
@@ -150,6 +152,12 @@ class Exercises(Sequence[Variant]):
             for key, value in found.items()
         }
 
+    def _answer_cells(self, variant: Variant) -> list[Cell]:
+        cells: dict[Any, Cell] = {key: answer or "–" for key, answer in self._answers(variant).items()}
+        if hasattr(solution := variant.solution, "pf"):
+            cells[quantity("Pf")] = probability_cell(solution.pf, matching_index(solution))
+        return list(cells.values())
+
     def _key_table(self) -> tuple[tuple[Cell, ...], tuple[tuple[Cell, ...], ...]]:
         def headed(key: Any, unit: str) -> Prose:
             return (key, f" ({unit_text(unit)})") if unit else (key,)
@@ -160,7 +168,7 @@ class Exercises(Sequence[Variant]):
         header = [headed(each.key, each.unit) for each in self._varied]
         header += [headed(key, units.get(key, "")) for key in self._answers(self[0])]
         rows = tuple(
-            (str(variant.number), *inputs, *(answer or "–" for answer in self._answers(variant).values()))
+            (str(variant.number), *inputs, *self._answer_cells(variant))
             for variant, inputs in zip(self, self._inputs, strict=True)
         )
         return ("Variant", *header), rows

@@ -11,7 +11,16 @@ from symrel.derivation.document import Cell, Document, Paragraph, Section, Table
 from symrel.derivation.prose import Prose, prose
 from symrel.errors import SolveError, SymrelError, UnknownNameError
 from symrel.methods.registry import METHODS, method_for
-from symrel.methods.results import SIMULATIONS, as_cell, headings, index_with_pf, model_of, title_of
+from symrel.methods.results import (
+    SIMULATIONS,
+    as_cell,
+    headings,
+    matching_index,
+    model_of,
+    probability_cell,
+    saw_one_outcome,
+    title_of,
+)
 from symrel.methods.steps.calculus import is_linear
 from symrel.methods.steps.linear import BETA, PF
 from symrel.methods.steps.opening import check_call
@@ -51,8 +60,13 @@ class Comparison(Displayable, ByName[Solution]):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those of the data and of FORM's search. Each solution has its own too."""
-        return self["form"].warnings if "form" in self else self.problem.warnings
+        """Those of the data and of the methods that judge the rest. Each solution has its own too."""
+        return tuple(map(plain, self._warnings()))
+
+    def _warnings(self) -> tuple[Prose, ...]:
+        judges = ("form", "integrate") if "form" in self else ("integrate", *SIMULATIONS)
+        found = (each for name in judges if name in self for each in self[name]._work.warnings)
+        return tuple(dict.fromkeys((*self.problem.warnings, *found)))
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON data, with each method's own `to_dict()` under "methods"."""
@@ -77,9 +91,8 @@ class Comparison(Displayable, ByName[Solution]):
         ):
             if texts:
                 sections.append(Section(title, "", [Paragraph(text) for text in texts], numbered=False))
-        warnings = self["form"]._work.warnings if "form" in self else self.warnings
         return Document(
-            *headings(self.problem, "Comparison of methods"), tuple(sections), (), tuple(warnings)
+            *headings(self.problem, "Comparison of methods"), tuple(sections), (), self._warnings()
         )
 
 
@@ -118,22 +131,14 @@ def compare(problem: Problem, *, digits: int = 15, samples: int | None = None, s
     return Comparison(problem, solutions, refused)
 
 
-def _saw_one_outcome(solution: Solution) -> bool:
-    return solution.method == "monte_carlo" and solution.failures in (0, solution.samples)
-
-
-def _index(solution: Solution) -> sp.Expr:
-    """The index that goes with the method's Pf. One extrapolated on probability paper doesn't."""
-    return sp.nan if _saw_one_outcome(solution) or not hasattr(solution, "beta") else index_with_pf(solution)
-
-
 def _row(solution: Solution) -> tuple[Cell, ...]:
     uses = "moments" if model_of(solution) == "moments" else "distributions"
-    pf: Cell = as_cell(solution.pf) if solution.pf.is_number else call("Phi", -BETA)
-    if _saw_one_outcome(solution):
+    index = matching_index(solution)
+    pf: Cell = probability_cell(solution.pf, index) if solution.pf.is_number else call("Phi", -BETA)
+    if saw_one_outcome(solution):
         low, high = solution.interval
-        pf = ("above ", as_cell(low)) if solution.failures else ("below ", as_cell(high))
-    return title_of(solution.method), uses, as_cell(_index(solution)), pf
+        pf = ("above ", probability_cell(low)) if solution.failures else ("below ", as_cell(high))
+    return title_of(solution.method), uses, as_cell(index), pf
 
 
 def _refusal(methods: list[str], reason: str) -> str:
@@ -146,7 +151,7 @@ def _reasons(found: Comparison) -> Iterator[Prose]:
     if found.problem.parameters:
         yield "The problem holds symbols, so only the closed forms apply. Give it numbers to compare more."
         return
-    index = {name: float(_index(solution)) for name, solution in found.items()}
+    index = {name: float(matching_index(solution)) for name, solution in found.items()}
 
     def change(first: str, second: str) -> str | Expr | None:
         """By how much the second method's index exceeds the first's, if both apply and it shows."""
@@ -236,6 +241,8 @@ def _against_the_reference(found: Comparison) -> Iterator[Prose]:
         )
     for name in (name for name in SIMULATIONS if name in found):
         low, high = found[name].interval
+        if low == 1:  # too near 1 for its digits to show the interval
+            continue
         judged, value = (
             ("the exact value", exact)
             if exact is not None
@@ -251,8 +258,8 @@ def _against_the_reference(found: Comparison) -> Iterator[Prose]:
             "{} has sampling error: its 95% interval for {} is {} to {}{}.{}",
             title_of(name),
             PF,
-            as_cell(low),
-            as_cell(high),
+            probability_cell(low),
+            probability_cell(high),
             verdict,
             advice,
         )

@@ -16,7 +16,7 @@ from symrel.derivation.prose import Prose, prose
 from symrel.errors import InputError, SolveError, SymrelError
 from symrel.methods.parameters import Parameter, find_parameter
 from symrel.methods.registry import method_for, solve
-from symrel.methods.results import SIMULATIONS, as_cell, headings, index_with_pf, title_of
+from symrel.methods.results import SIMULATIONS, as_cell, headings, index_with_pf, lasting_warnings, title_of
 from symrel.methods.steps.linear import BETA
 from symrel.methods.steps.opening import check_call
 from symrel.model.evaluation import evaluate
@@ -86,7 +86,7 @@ class Design(Displayable):
                 self._parameter.key,
             )
         ] * crossed
-        return (*own, *self.solution._work.warnings)
+        return (*own, *lasting_warnings(self.solution))
 
     def _document(self) -> Document:
         key, solved = self._parameter.key, self.solution._work

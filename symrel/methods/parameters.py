@@ -44,12 +44,14 @@ class Parameter:
             return self.problem.replace(constants={key.text: value})
         if key.kind in ("rho", "Cov"):
             return self._with_pair(key, value)
-        given = self._variable.given
+        # As declared, so that data which are formulas in a constant go on following it.
+        variable = self.problem._declared[Name(str(key.of[0]))]
+        given = variable.given
         changes = {_KEYWORDS.get(key.kind, key.kind): value}
         if key.kind == "mu" and "mean" not in given and {"nominal", "bias"} <= given.keys():
             # The bias belongs to the material or the load, so a new mean is a new nominal value.
             changes = {"nominal": _quotient(read_value(value, f"The value of {key}"), given["bias"])}
-        return self.problem.replace(variables={str(key.of[0]): self._variable.replace(**changes)})
+        return self.problem.replace(variables={str(key.of[0]): variable.replace(**changes)})
 
     @property
     def held(self) -> tuple[Quantity, ...]:
@@ -97,6 +99,8 @@ class Parameter:
         pairs: dict[Any, Any] = {
             pair: formulas[quantity(key.kind, *pair)] for pair in self.problem.correlated_pairs
         }
+        if (key.kind == "rho") == (self.problem._kind == "correlation"):
+            pairs |= self.problem._pairs
         by_name = {tuple(map(str, pair)): each for pair, each in {**pairs, key.of: value}.items()}
         return self.problem.replace(**{"correlation" if key.kind == "rho" else "covariance": by_name})
 
@@ -142,7 +146,11 @@ def find_parameter(problem: Problem, name: Any) -> Parameter:
             f"The problem has no parameter '{name}'.{did_you_mean(typed, known)} Name a constant, or a "
             f"variable's mean or spread, as in mu_{x}, sigma_{x} or V_{x}."
         )
-    return Parameter(problem, *known[typed])
+    found = Parameter(problem, *known[typed])
+    if isinstance(found.key, Quantity) and found.key.kind == "V" and found._variable.mean == 0:
+        x = found.key.of[0]
+        raise InputError(f"{x} has a mean of 0, and so no coefficient of variation. Vary sigma_{x}.")
+    return found
 
 
 def _quotient(top: Expr, bottom: Expr) -> Expr:

@@ -7,10 +7,10 @@ import sympy as sp
 
 from symrel.derivation.document import Cell, Table
 from symrel.derivation.graph import Derivation
-from symrel.derivation.prose import prose
+from symrel.derivation.prose import listed, prose
 from symrel.errors import InputError, UnknownNameError
 from symrel.methods.results import WorkedValues, check_solution, continued, title_of
-from symrel.methods.steps.linear import BETA
+from symrel.methods.steps.linear import BETA, origin_fails
 from symrel.model.by_name import ByName
 from symrel.model.expression import ZERO, Expr, Name, Quantity, quantity, substitute
 from symrel.solution import Solution
@@ -25,7 +25,9 @@ class PartialFactors(WorkedValues):
 
     def __getitem__(self, key: Any) -> sp.Expr:
         if key not in self and key in self.roles:
-            raise UnknownNameError(f"{key} has no nominal value, so it has no partial factor. {_REMEDY}")
+            raise UnknownNameError(
+                f"{key} has no nominal value other than 0, so it has no partial factor. {_REMEDY}"
+            )
         return super().__getitem__(key)
 
     def to_dict(self) -> dict[str, Any]:
@@ -53,7 +55,10 @@ def partial_factors(solution: Solution) -> PartialFactors:
     roles = {x: _role(work, solution, x) for x in problem.names}
 
     why = prose(
-        "If failure occurs, these are the most likely values. {} finds them, with {} = {}.",
+        "{} {} finds them, with {} = {}.",
+        "These are the nearest values that are safe."
+        if origin_fails(work)
+        else "If failure occurs, these are the most likely values.",
         title_of(solution.method),
         BETA,
         work[BETA].result,
@@ -76,7 +81,10 @@ def partial_factors(solution: Solution) -> PartialFactors:
         work.warnings.append(
             f"There is no factor for {', '.join(missing)}, for want of a nominal value other than 0."
         )
-    if (work[BETA].number or 0) < 0:
+    if reversed_ := [x for x in names if (work[keys[x.text]].number or 0) < 0]:
+        text = "The factor is negative for {}: the design value and the nominal value differ in sign."
+        work.warnings.append(prose(text, listed(reversed_)))
+    if origin_fails(work):
         work.warnings.append(
             "The index is negative, so these factors describe a design that is more likely to fail than not."
         )

@@ -34,7 +34,7 @@ def default_method(problem: Problem) -> str:
 
 def method_for(problem: Problem, method: str | Method | None = None) -> Method:
     """The method asked for, else the problem file's, else the default. Hyphens and case don't matter."""
-    if callable(method):
+    if callable(method) and hasattr(method, "__name__"):
         return method
     typed = method or problem.method or default_method(problem)
     name = str(typed).strip().casefold().replace("-", "_").replace(" ", "_")

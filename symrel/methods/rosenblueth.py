@@ -53,8 +53,8 @@ def _derive(problem: Problem, digits: int) -> Derivation:
         high, low, middle, spread = _effects(x)
         define_value(high, {x: means[x] + quantity("sigma", x)})
         define_value(low, {x: means[x] - quantity("sigma", x)})
-        _nonzero(work, work.define(middle, (high + low) / 2, unit=problem.unit_of_g))
-        work.define(spread, (high - low) / (high + low))
+        _nonzero(work, work.define(middle, (high + low) / 2, unit=problem.unit_of_g, simplified=True))
+        work.define(spread, (high - low) / (high + low), simplified=True)
     if worked_out < len(names):
         work.section("All the variables", "Each is moved in the same way.")
         header: tuple[Cell, ...] = ("Variable", *_effects(Name("i")))
@@ -65,6 +65,7 @@ def _derive(problem: Problem, digits: int) -> Derivation:
         quantity("mu", "g"),
         product([centre, *(quantity("ybar", x) / centre for x in names)]),
         unit=problem.unit_of_g,
+        simplified=True,
     )
     cov = work.define(quantity("V", "g"), sqrt(product(1 + quantity("V", "y", x) ** 2 for x in names) - 1))
     if work[cov].number == 0:

@@ -171,6 +171,10 @@ def _powers(ratio: Expr, names: list[Name]) -> dict[Name, Expr] | None:
         def logarithmic_slope(exact: sp.Expr, symbols: dict[Leaf, sp.Symbol]) -> sp.Expr:
             positive = {symbols[y]: sp.Dummy(positive=True) for y in names}
             plain, by = exact.xreplace(positive), positive[symbols[x]]
+            if any(
+                case.cond.has(*positive.values()) for each in plain.atoms(sp.Piecewise) for case in each.args
+            ):
+                return symbols[x]  # a jump has no slope to give it away
             found = sp.expand(by * sp.expand_log(sp.log(plain), force=True).diff(by))
             return symbols[x] if found.has(*positive.values()) else found
 

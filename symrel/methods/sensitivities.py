@@ -3,7 +3,6 @@
 from typing import Any
 
 import mpmath as mp
-import sympy as sp
 
 from symrel.derivation.document import Cell, Table
 from symrel.derivation.graph import Derivation
@@ -12,11 +11,15 @@ from symrel.errors import InputError
 from symrel.methods.rates.chain_rule import define_by_chain_rule
 from symrel.methods.rates.design_point import define_at_design_point
 from symrel.methods.rates.differences import SCALE_ONLY, define_by_differences, rate_of
+from symrel.methods.rates.routes import (
+    constants_in_bounds,
+    constants_in_idle_pairs,
+    data_in_constants,
+    with_sources,
+)
 from symrel.methods.results import SIMULATIONS, WorkedValues, check_solution, continued, model_of, title_of
 from symrel.methods.steps.linear import BETA
-from symrel.model.definition import Definition
-from symrel.model.expression import Leaf, Name, Number, Quantity, quantity
-from symrel.model.problem import Problem
+from symrel.model.expression import Leaf, Name, Number, leaves, quantity
 from symrel.solution import Solution
 
 _CLOSED_FORMS = ("cornell", "safety_factor", "mvfosm", "rosenblueth")
@@ -53,24 +56,30 @@ def sensitivities(solution: Solution) -> Sensitivities:
     if clash := set(map(str, moments)) & set(map(str, constants)):
         raise InputError(f"The constant {min(clash)} has the name of a variable's moment. Rename it.")
 
-    in_data = [key for key in constants if _sets_data(problem, key)]
-    in_g = [key for key in constants if key not in in_data]
+    unseen = with_sources(problem, constants_in_idle_pairs(problem))
+    seen = [key for key in constants if key not in unseen]
     if solution.method in _CLOSED_FORMS:
-        define_by_chain_rule(work, solution, moments + in_g)
+        define_by_chain_rule(work, solution, moments + seen)
     elif hasattr(solution, "design_point"):
-        define_at_design_point(work, solution, in_g)
+        define_at_design_point(work, solution, seen)
     else:
-        define_by_differences(work, solution, moments + in_g)
-    for key in in_data:
-        work.steps.pop(rate_of(key), None)  # if it is there, it counts only the route through g
+        define_by_differences(work, solution, moments + seen)
+    if unseen:
+        for key in unseen:
+            work.steps.pop(rate_of(key), None)  # if it is there, it leaves that correlation out
+        define_by_differences(work, solution, [key for key in constants if key in unseen])
+    in_data = {name for formula in data_in_constants(problem).values() for name in leaves(formula)}
+    in_data = with_sources(problem, in_data | constants_in_bounds(problem)) | unseen
+    for key in (key for key in constants if key in in_data):
         work.warnings.append(
             prose("The variables' data depend on {}, and its derivative counts that too.", key)
         )
-    if in_data:
-        define_by_differences(work, solution, in_data)
 
     fixed = "means, standard deviations" + ", correlation coefficients" * bool(problem.correlated_pairs)
-    work.section("Sensitivities", f"Each holds the other {fixed} and constants fixed.")
+    follow = ", except those that are formulas in it" * bool(
+        in_data or any(work[key].inputs for key in constants)
+    )
+    work.section("Sensitivities", f"Each holds the other {fixed} and constants fixed{follow}.")
     work.show(_table(work, moments + constants))
     scale_only = [name for name, each in problem.variables.items() if each.family in SCALE_ONLY]
     if scale_only and model_of(solution) != "moments":
@@ -84,17 +93,6 @@ def sensitivities(solution: Solution) -> Sensitivities:
         )
     keys = {str(key): rate_of(key) for key in moments + constants}
     return Sensitivities(solution, f"Sensitivities of the index ({title_of(solution.method)})", work, keys)
-
-
-def _sets_data(problem: Problem, constant: Leaf) -> bool:
-    """Whether a moment or a correlation was given as a formula in the constant."""
-
-    def data(each: Problem) -> list[Definition]:
-        return [step for step in each.definitions() if isinstance(step.name, Quantity)]
-
-    return not problem.parameters and data(problem.replace(constants={str(constant): sp.Dummy()})) != data(
-        problem
-    )
 
 
 def _table(work: Derivation, keys: list[Leaf]) -> Table:

@@ -63,12 +63,15 @@ def _inline(text: Inline, *, opening: bool = True) -> str:
             lead = "" if opening and not parts else "x"
             parts.append(_escaped(lead + "".join(map(str, run)))[len(lead) :])
         else:
-            parts.append(" ".join(_formula(box) for box in run if not isinstance(box, str)))
+            boxes = (box for box in run if not isinstance(box, str))
+            parts.append(" ".join(_formula(box, continues=bool(i)) for i, box in enumerate(boxes)))
     return "".join(parts).strip()
 
 
-def _formula(box: Box) -> str:
+def _formula(box: Box, *, continues: bool) -> str:
     tex = write_tex(Row((box,))).strip()
+    if continues and tex.startswith(("+", "-")):  # or it would be spaced as a sign
+        tex = "{}" + tex
     return f"${tex}{{}}$" if tex.endswith("\\") else f"${tex}$"
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
-from symrel.model.expression import Expr, Name, Number, Op, Quantity, leaves
+from symrel.model.expression import ZERO, Expr, Name, Number, Op, Quantity, leaves
 from symrel.model.functions import spelled_out
 from symrel.render import boxes as b
 from symrel.render.boxes import Box, Fenced, Scripts, Sign, Word, joined, row
@@ -191,6 +191,8 @@ class Notation:
             if name == "beta_cdf":
                 return self._applied(Scripts(Word("I", "italic"), shapes), args[2])
             return self._applied(Scripts(Word("I", "italic"), shapes, Word("−1")), Op("Phi", args[2:]))
+        if name == "polygamma" and args[0] == ZERO:
+            args = args[1:]
         return self._applied(_FUNCTIONS.get(name) or Word(GREEK.get(name, name)), *args)
 
     def _applied(self, function: Box, *args: Expr) -> _Set:

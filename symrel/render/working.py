@@ -12,7 +12,7 @@ import mpmath as mp
 from symrel.derivation.step import Step
 from symrel.errors import SolveError
 from symrel.model.evaluation import active_piece, evaluate
-from symrel.model.expression import Expr, Leaf, Number, Op, leaves, substitute, walk
+from symrel.model.expression import ONE, Expr, Leaf, Number, Op, call, leaves, substitute, walk
 from symrel.model.functions import spelled_out
 from symrel.render.figures import rounded
 
@@ -61,6 +61,8 @@ def value_of(step: Step, significant: int) -> Expr:
     """The result as it is shown, with no figure that isn't known to be right."""
     if step.number is None or _is_typed(step):
         return step.result
+    if rest := _complement(step):
+        return ONE - value_of(rest, significant)
     with mp.workdps(significant + _SPARE):
         return rounded(step.number, _figures_for(step, significant)).number
 
@@ -69,6 +71,8 @@ def numbers_put_in(step: Step, significant: int) -> Expr | None:
     """The formula in numbers, or None if there is none that gives the value shown."""
     if step.written is None or step.number is None or step.role not in ("derived", "start"):
         return None
+    if rest := _complement(step):
+        return ONE - numbers if (numbers := numbers_put_in(rest, significant)) else None
     with mp.workdps(significant + _SPARE + _MOST_EXTRA):
         figures = _figures_for(step, significant)
         return _in_numbers(spelled_out(step.written), step.inputs, step.number, figures, significant)
@@ -106,6 +110,28 @@ def long_sum(step: Step, total: Leaf, significant: int) -> LongSum | None:
 def _is_typed(step: Step) -> bool:
     written = step.written
     return step.role in ("given", "start") and written is not None and not leaves(written)
+
+
+def _complement(step: Step) -> Step | None:
+    """1 − P, for a probability with too many nines to write out. Where it can, it avoids the subtraction."""
+    if getattr(step.key, "kind", "") not in _PROBABILITIES or abs(1 - step.number) * 10**_MOST_NINES > 1:
+        return None
+    match step.written:
+        case Op("Phi", (Op("neg", (z,)),)):
+            formula: Expr | None = call("Phi", z)
+        case Op("Phi", (z,)):
+            formula = call("Phi", -z)
+        case Op("sum", (first, Op("neg", (tail,)))) if first == ONE:
+            formula = tail
+        case _:
+            formula = None
+    with mp.workdps(step.digits + _SPARE):
+        if formula is None or step.role != "derived":
+            rest = replace(step, written=None, number=1 - step.number, shadow=1 - step.shadow)
+            return rest if rest.number > 10 * abs(step.number - step.shadow) > 0 else None
+        number = evaluate(formula, {key: each.number for key, each in step.inputs.items()})
+        shadow = evaluate(formula, {key: each.shadow for key, each in step.inputs.items()})
+    return replace(step, written=formula, number=number, shadow=shadow) if number > 0 else None
 
 
 def _figures_for(step: Step, significant: int) -> int:

@@ -1,1 +1,1 @@
-"""The three ways in which `sensitivities` differentiates an index."""
+"""The ways in which `sensitivities` differentiates an index."""

@@ -10,6 +10,7 @@ from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import prose
 from symrel.errors import SolveError, UndefinedError
 from symrel.methods.rates.differences import rate_of
+from symrel.methods.rates.routes import data_in_constants
 from symrel.methods.results import show_again
 from symrel.methods.steps.calculus import KinkError, branch_at, slope
 from symrel.methods.steps.linear import BETA
@@ -23,16 +24,24 @@ def define_by_chain_rule(work: Derivation, solution: Solution, keys: Sequence[Le
     formulas = _formulas_behind(work, solution.problem)
     work.section("The index", "These steps lead from the data to the index.")
     show_again(work, *(key for key in work.steps if key in formulas and formulas[key] is work[key].written))
+    if routes := data_in_constants(solution.problem):
+        state_routes(work, routes)
     work.section(
         "Chain rule",
         prose("Working back from {}, each quantity's derivative sums the routes by which it acts.", BETA),
     )
     try:
-        work_back(work, formulas, {BETA: []}, keys)
+        work_back(work, formulas | routes, {BETA: []}, keys)
     except (KinkError, UndefinedError):
         raise SolveError(
             f"g has a kink or an edge at a point that {solution.method} uses, so β has no derivatives."
         ) from None
+
+
+def state_routes(work: Derivation, routes: Mapping[Leaf, Expr]) -> None:
+    work.section("Data that follow a constant", "A constant acts through these as well.")
+    for key, formula in routes.items():
+        work.state(key, formula)
 
 
 def work_back(
@@ -60,7 +69,7 @@ def work_back(
 def smooth_branch(work: Derivation, formula: Expr) -> Expr:
     """Raises `KinkError` if a change of any of its inputs would pass to another branch."""
     names = leaves(formula)
-    values = {name: work[name].number for name in names}
+    values = {name: work[name].number if name in work else None for name in names}
     if None in values.values():
         return formula
     with mp.workdps(work.precision):
@@ -82,7 +91,10 @@ def _formulas_behind(work: Derivation, problem: Problem) -> dict[Leaf, Expr]:
         data |= {quantity("mu", x), quantity("sigma", x)}
         in_moments |= {each.name: each.formula for each in Lognormal(mean=1, std=1).parameters(x)}
     formulas: dict[Leaf, Expr] = {}
-    pending: list[Leaf] = [BETA]
+    pending: list[Leaf] = [
+        BETA,
+        *(name for each in data_in_constants(problem).values() for name in leaves(each) if name in work),
+    ]
     while pending:
         key = pending.pop()
         if key not in formulas and key not in data and (key in in_moments or work[key].inputs):

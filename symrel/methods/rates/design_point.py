@@ -1,7 +1,6 @@
 """Derivatives of an index that is a least distance. To first order the design point needn't be moved."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 
 import mpmath as mp
 
@@ -10,28 +9,26 @@ from symrel.derivation.document import Table
 from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import prose
 from symrel.errors import UndefinedError
-from symrel.methods.rates.chain_rule import smooth_branch, work_back
+from symrel.methods.rates.chain_rule import smooth_branch, state_routes, work_back
 from symrel.methods.rates.differences import (
     define_by_differences,
     define_difference,
     fine_digits,
     moved,
-    moved_variable,
     rate_of,
 )
+from symrel.methods.rates.routes import constants_in_bounds, data_in_constants, with_sources
+from symrel.methods.rates.shifts import FIXED_SHAPE, define_shifts
 from symrel.methods.results import model_of, recall
-from symrel.methods.steps.calculus import KinkError, slope
-from symrel.methods.steps.equivalent_normal import define_equivalent_normal, is_plain_lognormal
+from symrel.methods.steps.calculus import KinkError, slope, tidy
 from symrel.methods.steps.linear import BETA, Pairs, variance_of
-from symrel.model.definition import numbers_of
-from symrel.model.evaluation import evaluate
 from symrel.model.expression import (
+    ONE,
     ZERO,
     Expr,
     Leaf,
     Name,
     Quantity,
-    call,
     leaves,
     quantity,
     sqrt,
@@ -39,19 +36,9 @@ from symrel.model.expression import (
     total,
 )
 from symrel.model.problem import Problem
+from symrel.model.variables.rules import Symbols
 from symrel.solution import Solution
 
-# In the others the shape changes with the moments.
-_FIXED_SHAPE = (
-    "moments",
-    "normal",
-    "gumbel",
-    "gumbel_min",
-    "exponential",
-    "rayleigh",
-    "uniform",
-    "triangular",
-)
 _SAME_DISTANCE = 1e-12
 
 
@@ -73,7 +60,7 @@ def define_at_design_point(work: Derivation, solution: Solution, constants: Sequ
     )
     work.section("Shift of the reduced variables", why)
     for x in problem.names:
-        for key in _define_shifts(
+        for key in define_shifts(
             work, problem, x, normal=model == "moments" or problem.variables[x.text].is_normal
         ):
             terms[key] = [weights[x] * rate_of(key, quantity("z", x))]
@@ -83,8 +70,8 @@ def define_at_design_point(work: Derivation, solution: Solution, constants: Sequ
     for key, parts in terms.items():
         work.define(rate_of(key), total(parts))
 
-    if constants and not _define_for_constants(work, problem, constants):
-        define_by_differences(work, solution, constants)
+    if constants:
+        _define_for_constants(work, solution, constants, pairs, weights)
     nearest, *others = (abs(float(point.beta)) for point in solution.design_points)
     if others and others[0] - nearest <= _SAME_DISTANCE * nearest:
         work.warnings.append(
@@ -117,44 +104,6 @@ def _define_weights(work: Derivation, solution: Solution, pairs: Pairs) -> dict[
     return {x: work.define(rate_of(quantity("z", x)), gamma[x] / scale) for x in names}
 
 
-def _define_shifts(work: Derivation, problem: Problem, x: Name, *, normal: bool) -> tuple[Quantity, Quantity]:
-    """∂z/∂μ and ∂z/∂σ at the design value."""
-    variable, at, z = problem.variables[x.text], quantity("x", x, mark="*"), quantity("z", x)
-    mean, std = quantity("mu", x), quantity("sigma", x)
-    if normal:
-        work.define(rate_of(mean, z), -(1 / std))
-        work.define(rate_of(std, z), -((at - mean) / std**2))
-    elif variable.family in _FIXED_SHAPE:
-        spread = quantity("sigma", x, mark="e")
-        if spread not in work:
-            define_equivalent_normal(work, problem, x, None, shown=False)
-        recall(work, spread)
-        work.define(rate_of(mean, z), -(1 / spread))
-        work.define(rate_of(std, z), -((at - mean) / (std * spread)))
-    elif is_plain_lognormal(problem, x):
-        zeta = quantity("zeta", x)
-        recall(work, zeta, quantity("lambda", x))
-        bend = 1 - (call("ln", at) - quantity("lambda", x)) / zeta**2
-        by_std = work.define(rate_of(std, z), std * bend / (zeta * (mean**2 + std**2)))
-        work.define(rate_of(mean, z), -((1 / zeta + std * by_std) / mean))
-    else:
-        work.say(
-            prose(
-                "The shape of {} changes too, so its distribution is fitted again a small step to each side.",
-                x,
-            )
-        )
-        for key in (mean, std):
-
-            def reduced(step: mp.mpf, key: Quantity = key) -> list[mp.mpf]:
-                refitted = moved_variable(variable, key, step)
-                numbers = numbers_of(refitted.moments(x) + refitted.parameters(x))
-                return [evaluate(refitted.to_standard(x, at), {**numbers, at: work[at].number})]
-
-            define_difference(work, [rate_of(key, z)], key, reduced)
-    return mean, std
-
-
 def _add_change_of_correlation(
     work: Derivation,
     problem: Problem,
@@ -162,12 +111,15 @@ def _add_change_of_correlation(
     weights: dict[Name, Quantity],
     terms: dict[Quantity, list[Expr]],
 ) -> None:
-    from symrel.numerics.nataf import normal_correlations  # brings numpy, which the closed forms do without
+    from symrel.numerics.nataf import (
+        closed_form,
+        normal_correlations,
+    )  # brings numpy, which the closed forms do without
 
     reshaped = [
         x
         for x in problem.names
-        if problem.variables[x.text].family not in _FIXED_SHAPE and any(x in pair for pair in pairs)
+        if problem.variables[x.text].family not in FIXED_SHAPE and any(x in pair for pair in pairs)
     ]
     if reshaped:
         work.section(
@@ -176,39 +128,95 @@ def _add_change_of_correlation(
         )
     for x in reshaped:
         own = [pair for pair in pairs if x in pair]
-        for key in (quantity("mu", x), quantity("sigma", x)):
+        moments = quantity("mu", x), quantity("sigma", x)
+        closed = {pair: formulas[0] for pair in own if (formulas := closed_form(problem, *pair))}
+        for pair, formula in closed.items():
+            _define_through_spread(work, problem, x, pairs[pair], formula)
+        if rest := [pair for pair in own if pair not in closed]:
+            work.say(prose("With no closed form, these are central differences in the moments of {}.", x))
+        for key in moments if rest else ():
 
             def correlations(
-                step: mp.mpf, key: Quantity = key, own: Sequence[tuple[Name, Name]] = own
+                step: mp.mpf, key: Quantity = key, rest: Sequence[tuple[Name, Name]] = rest
             ) -> list[mp.mpf]:
                 found = normal_correlations(moved(problem, key, step), fine_digits(work))
-                return [found[pair] for pair in own]
+                return [found[pair] for pair in rest]
 
-            define_difference(work, [rate_of(key, pairs[pair]) for pair in own], key, correlations)
+            define_difference(work, [rate_of(key, pairs[pair]) for pair in rest], key, correlations)
+        for key in moments:
             terms[key] += [-(BETA * weights[a] * weights[b] * rate_of(key, pairs[a, b])) for a, b in own]
 
 
-def _define_for_constants(work: Derivation, problem: Problem, constants: Sequence[Leaf]) -> bool:
-    """False where the limit state has no tangent plane."""
+def _define_through_spread(work: Derivation, problem: Problem, x: Name, rho: Quantity, formula: Expr) -> None:
+    """The rates of a closed form of ρ₀, which follows a lognormal variable only through σ over its mean."""
+    own = Symbols(x)
+    excess = own.mean - own.lower if problem.variables[x.text].is_shifted else own.mean
+    rates: dict[Leaf, Expr] = {
+        own.std: ONE,
+        own.cov: 1 / own.mean,
+        own.log_std: own.std / (own.log_std * (excess**2 + own.std**2)),
+    }
+    terms = (slope(formula, key) * rate for key, rate in rates.items() if key in leaves(formula))
+    by_std = work.define(rate_of(own.std, rho), total(map(tidy, terms)))
+    work.define(rate_of(own.mean, rho), -(own.std / excess * by_std))
+
+
+def _define_for_constants(
+    work: Derivation,
+    solution: Solution,
+    constants: Sequence[Leaf],
+    pairs: Pairs,
+    weights: dict[Name, Quantity],
+) -> None:
+    """In closed form, but for a constant that moves a bound or a ρ₀, and where there is no tangent plane."""
+    problem = solution.problem
+    routes, stated = data_in_constants(problem), problem.correlated_pairs
+    adjusted = [routes.pop(rho) for pair, rho in stated.items() if rho in routes and pairs[pair] != rho]
+    hard = set() if model_of(solution) == "moments" else constants_in_bounds(problem)
+    hard = with_sources(problem, hard.union(*map(leaves, adjusted)))
+    try:
+        with work.all_or_nothing():
+            if easy := [key for key in constants if key not in hard]:
+                _define_by_slopes(work, problem, easy, routes, weights)
+    except (KinkError, UndefinedError):
+        hard = set(constants)
+    if hard:
+        define_by_differences(work, solution, [key for key in constants if key in hard])
+
+
+def _define_by_slopes(
+    work: Derivation,
+    problem: Problem,
+    constants: Sequence[Leaf],
+    routes: dict[Leaf, Expr],
+    weights: dict[Name, Quantity],
+) -> None:
     lengths = [key for key in (quantity("norm", quantity("G")), quantity("sigma", "g")) if key in work]
     if not (lengths and work[lengths[0]].number):
-        return False
-    with suppress(KinkError, UndefinedError), work.all_or_nothing():
-        g = smooth_branch(
-            work, substitute(problem.limit_state, {x: quantity("x", x, mark="*") for x in problem.names})
-        )
-        why = prose(
-            "A constant raises {} at the design point, and the slope of {} turns that into a distance.", G, G
-        )
-        work.section("Constants", why)
-        recall(work, lengths[0])
-        direct: dict[Leaf, list[Expr]] = {
-            key: [work.define(rate_of(key, G), slope(g, key)) / lengths[0]]
-            for key in constants
-            if key in leaves(g)
-        }
-        work_back(
-            work, {key: work[key].written or ZERO for key in constants if work[key].inputs}, direct, constants
-        )
-        return True
-    return False
+        raise KinkError
+    g = smooth_branch(
+        work, substitute(problem.limit_state, {x: quantity("x", x, mark="*") for x in problem.names})
+    )
+    if routes:
+        state_routes(work, routes)
+    for (x, y), rho in problem.correlated_pairs.items():
+        if rho in routes:
+            work.define(rate_of(rho), -(BETA * weights[x] * weights[y]))
+    why = prose(
+        "A constant raises {} at the design point, and the slope of {} turns that into a distance.", G, G
+    )
+    work.section("Constants", why)
+    recall(work, lengths[0])
+    data = {key: smooth_branch(work, formula) for key, formula in routes.items() if isinstance(key, Quantity)}
+    direct: dict[Leaf, list[Expr]] = {}
+    for key in constants:
+        direct[key] = [work.define(rate_of(key, G), slope(g, key)) / lengths[0]] if key in leaves(g) else []
+        direct[key] += [
+            rate_of(each) * rate for each, formula in data.items() if (rate := slope(formula, key)) != ZERO
+        ]
+    formulas = {
+        key: routes.get(key) or work[key].written or ZERO
+        for key in constants
+        if key in routes or work[key].inputs
+    }
+    work_back(work, formulas, direct, constants)

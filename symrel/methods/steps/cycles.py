@@ -9,7 +9,7 @@ from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import prose
 from symrel.errors import UndefinedError
 from symrel.methods.steps.linear import BETA
-from symrel.model.expression import Quantity
+from symrel.model.expression import Number, Quantity
 from symrel.solution import Point
 
 MOST_CYCLES = 20
@@ -17,7 +17,7 @@ _SETTLED = 5e-4  # change in β: half a unit of the third decimal
 _DIRECTION_SETTLED = 5e-3  # change in each α
 _SAME_POINT = 0.01
 _MOST_COLUMNS = 12
-_STILL_RIGHT = " The result comes from a safeguarded solver and is not affected."
+_STILL_RIGHT = " The result comes from a separate search and is not affected."
 
 Row = tuple[Cell, Callable[[int], Quantity]]  # a label, and the step to show for each cycle
 
@@ -30,18 +30,16 @@ def run_cycles(work: Derivation, cycle: Callable[[int], Point], beta: mp.mpf) ->
             with work.all_or_nothing():
                 done.append(cycle(len(done) + 1))
         except UndefinedError as error:
-            work.warnings.append(
-                f"The hand procedure breaks down in cycle {len(done) + 1}. {error}{_STILL_RIGHT}"
-            )
+            work.remark(f"The hand procedure breaks down in cycle {len(done) + 1}. {error}{_STILL_RIGHT}")
             return done
         if len(done) > 1 and _agree(work, done[-2], done[-1]):
             reached = work[done[-1].beta].number
             with mp.workdps(15):
                 if abs(reached - beta) > _SAME_POINT:
                     text = "The hand procedure settles at {} = {}, which is not the nearest design point."
-                    work.warnings.append(prose(text + _STILL_RIGHT, BETA, mp.nstr(reached, 4)))
+                    work.remark(prose(text + _STILL_RIGHT, BETA, Number(reached)))
             return done
-    work.warnings.append(
+    work.remark(
         f"The hand procedure does not converge in {MOST_CYCLES} cycles from this start.{_STILL_RIGHT}"
     )
     return done
@@ -51,7 +49,8 @@ def show_cycles(work: Derivation, rows: Sequence[Row], cycles: range) -> None:
     """The procedure's table, a column for each cycle; cycle 0 is the start."""
     if not cycles:
         return
-    why, shown = "The cycle is repeated until the values stop changing.", list(cycles)
+    why = "The cycle is repeated." if work.asides else "The cycle is repeated until the values stop changing."
+    shown = list(cycles)
     if len(cycles) > _MOST_COLUMNS + 1:
         shown = [*cycles[: _MOST_COLUMNS - 2], *cycles[-2:]]
         why = f"The cycle is repeated. The table leaves out cycles {shown[-3] + 1} to {shown[-2] - 1}."

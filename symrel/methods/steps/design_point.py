@@ -22,6 +22,7 @@ from symrel.methods.steps.linear import (
     Pairs,
     define_importance,
     define_probability,
+    origin_fails,
     variance_of,
     warn_of_normality,
 )
@@ -85,9 +86,7 @@ def governing_branch(work: Derivation, problem: Problem, point: DesignPoint) -> 
         with mp.workdps(work.precision), suppress(KinkError):
             g = branch_at(problem.limit_state, values, problem.names)
     if g is not None and g != problem.limit_state:
-        work.section(
-            "Governing branch", "A search of all the branches finds the nearest failure on this one."
-        )
+        work.section("Governing branch", "The search finds the design point on this branch.")
         work.state(G, g)
     return g
 
@@ -136,10 +135,8 @@ def define_location(
     work: Derivation, problem: Problem, axes: Coordinates, *, distributions: bool = False
 ) -> tuple[dict[Name, Quantity], dict[Name, Quantity]]:
     """From β and α to the design point, in standard and then in physical coordinates."""
-    work.section(
-        "Design point",
-        "The most likely failure point has these standard and physical values.",
-    )
+    point = "nearest safe point" if origin_fails(work) else "most likely failure point"
+    work.section("Design point", f"The {point} has these standard and physical values.")
     standard = {
         x: work.define(axes.axis(x, "*"), BETA * quantity("alpha", x), aliases=axes.other_names(x))
         for x in problem.names
@@ -281,8 +278,9 @@ def _list_other_points(work: Derivation, problem: Problem, search: Search) -> No
         if len(listed) < len(search.points)
         else ""
     )
+    side = "safe" if origin_fails(work) else "failure"
     work.section(
-        "All design points", "Each of these is nearer to the origin than the failure points around it." + more
+        "All design points", f"Each of these is nearer to the origin than the {side} points around it.{more}"
     )
     rows: list[tuple[Cell, ...]] = [(BETA, *(Number(point.beta) for point in listed))]
     for i, x in enumerate(problem.names):

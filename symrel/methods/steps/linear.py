@@ -46,11 +46,15 @@ def define_index(work: Derivation, of: str, *aliases: str) -> Quantity:
     return work.define(BETA, formula, aliases=tuple(quantity("beta", alias) for alias in aliases))
 
 
+def origin_fails(work: Derivation) -> bool:
+    return (work[BETA].number or 0) < 0
+
+
 def define_probability(work: Derivation, why: Prose) -> None:
     """Pf = Φ(−β), which with β is the boxed result."""
     work.section("Probability of failure", why)
     work.define(PF, call("Phi", -BETA))
-    survival = call("Phi", BETA) if (work[BETA].number or 0) < 0 else ONE - PF  # 1 − Pf would cancel
+    survival = call("Phi", BETA) if origin_fails(work) else ONE - PF  # 1 − Pf would cancel
     work.define(quantity("Ps"), survival, "The probability of survival.", shown=False)
     work.publish(beta=BETA, pf=PF)
     work.conclude(BETA, PF)

@@ -45,7 +45,7 @@ class MatrixProcedure:
         """Add the first trial point, the cycles and their table. `point` is the true design point."""
         work, names = self.work, self.setting.problem.names
         if not self._define_first_point(point):
-            work.warnings.append(
+            work.remark(
                 prose("The hand procedure can't begin: no single variable takes the start to {} = 0.", G)
             )
             return []
