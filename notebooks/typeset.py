@@ -82,7 +82,8 @@ class _Printer(LatexPrinter):
         return [first, *terms]
 
     def _print_ExpBase(self, expr: sp.exp, exp: str | None = None) -> str:
-        if exp is None and sp.count_ops(expr.exp) > 5:  # too much for a superscript
+        crowded = sp.count_ops(expr.exp) > 5 or expr.exp.has(sp.exp)
+        if crowded and exp is None:
             return rf"\exp\left({self._print(expr.exp)}\right)"
         return super()._print_ExpBase(expr, exp)
 
