@@ -253,6 +253,12 @@ def test_a_formula_in_a_comment_is_typeset():
     assert "*" not in str(report)
 
 
+def test_the_table_gives_computed_values_and_warns_of_a_unit():
+    report = sr.check(beam(), "sigma_g = 13.8 k/ft\nPf = Phi(-3.27) = 5.38e-4\nbeta = 45.1/20.56 = 2.19")
+    assert report.warnings == ("Line 1: The unit should be k-ft, not k/ft.",)
+    assert any("5.320×10⁻⁴" in row and "Rounded" in row for row in str(report).splitlines())
+
+
 def test_a_formula_with_no_value_does_not_stop_the_marking():
     work = "K = abs(Phi^-1(R))\nG = W/(0*1)\nR - 5 = 0\nx = 1e300 = 1e-320\nbeta = 3.27"
     assert sr.check(beam(), work).lines[-1].verdict == "correct"

@@ -71,6 +71,20 @@ def test_moments_of_the_limit_state_in_logarithms(method):
     assert sr.check(solution, "g = ln R - ln S\nsigma_g = 0.700").first_error.slip == "stds-added"
 
 
+def test_names_that_other_books_use():
+    assert verdicts(solved("lognormal-gumbel", "form"), "alpha_Q = 0.1069; u_Q = 94.6") == "correct correct"
+    assert verdicts(three_span(), "beta_0 = 3; alpha = (-0.58, -0.58, 0.58); beta_1 = 3.821; beta_2 = 9") == (
+        "correct " * 5 + "wrong"
+    )
+
+
+def test_sorm_may_pass_through_the_first_order_probability():
+    parabola = sr.sorm(sr.Problem("3 - V + 0.1*U^2", {x: sr.Normal(mean=0, std=1) for x in "UV"}))
+    work = "beta = 3; Pf = 1.35e-3; kappa = 0.2; Pf = 1.35e-3/sqrt(1 + 3*0.2) = 1.07e-3; beta = 3.07"
+    assert set(verdicts(parabola, work).split()) == {"correct"}
+    assert sr.check(parabola, "beta = 3; Pf = 1.35e-3").first_error.slip == "other-method"
+
+
 def test_a_table_with_a_row_for_each_cycle():
     table = "| iteration | R* | beta |\n|--|--|--|\n| 1 | 150 | 3.78 |\n| 2 | 166 | 3.76 |\n| 3 | 168 | - |"
     assert verdicts(extreme(), table) == " ".join(["correct"] * 5)

@@ -10,12 +10,13 @@ from typing import Any, Literal, TypeAlias, get_args
 import sympy as sp
 
 from symrel.derivation.document import Cell, Document, Paragraph, Section, Table
-from symrel.derivation.prose import Prose
+from symrel.derivation.prose import Prose, prose
 from symrel.model.expression import Expr
 from symrel.render import Displayable
 
 Verdict: TypeAlias = Literal["correct", "rounded", "carried", "wrong", "unchecked"]
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+_COLUMNS = ("Line", "Work", "Computed", "Verdict")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,6 +35,14 @@ class Line:
     counterexample: Mapping[str, sp.Expr] | None = None  # values at which a step of algebra fails
     shown: Expr | Prose | None = field(default=None, repr=False, compare=False)  # `text`, typeset
     comment: Prose | None = field(default=None, repr=False, compare=False)  # `message`, typeset
+    computed: str = field(default="", repr=False, compare=False)  # `expected`, as the table shows it
+
+    def _row(self) -> tuple[int, Cell, str, Prose]:
+        """The comment shares the verdict's cell, since a fifth column wouldn't fit a terminal."""
+        verdict = "✗ Wrong" if self.verdict == "wrong" else self.verdict.capitalize()
+        comment = self.message if self.comment is None else self.comment
+        mark = prose("{}. {}", verdict, comment) if comment else verdict
+        return self.number, self.text if self.shown is None else self.shown, self.computed, mark
 
     def _plain(self) -> dict[str, Any]:
         expected = self.expected
@@ -114,14 +123,14 @@ class Report(Displayable):
         return f"{outcome} In all: {tally}."
 
     def _document(self) -> Document:
-        numbered: list[tuple[int, tuple[Cell, ...]]] = [(n, (shown, "given", "")) for n, shown in self._given]
-        for line in self.lines:
-            verdict = "✗ wrong" if line.verdict == "wrong" else line.verdict
-            work = line.text if line.shown is None else line.shown
-            numbered.append((line.number, (work, verdict, line.comment or line.message)))
-        rows = tuple((str(n), *cells) for n, cells in sorted(numbered, key=lambda row: row[0]))
+        numbered = [(n, shown, "", "Given") for n, shown in self._given] + [
+            line._row() for line in self.lines
+        ]
+        rows = [(str(n), *cells) for n, *cells in sorted(numbered, key=lambda row: row[0])]
+        filled = [i for i in range(len(_COLUMNS)) if any(row[i] for row in rows)]
         section = Section("Marks", numbered=False)
         section.blocks.append(Paragraph(self._summary()))
         if rows:
-            section.blocks.append(Table(("Line", "Work", "Verdict", "Comment"), rows))
+            header, *body = (tuple(row[i] for i in filled) for row in (_COLUMNS, *rows))
+            section.blocks.append(Table(header, tuple(body)))
         return Document(self.title, self.subtitle, (section,), warnings=self.warnings)

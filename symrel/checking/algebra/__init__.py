@@ -73,12 +73,12 @@ def check_derivation(work: Any, problem: Problem | None = None, assume: Any = No
         for statement, outcome in judged
     )
     premises = [each for each in statements if not any(each is other for other, _ in judged)]
-    shown = ((each.number, _premise(each, is_first=each is statements[0])) for each in premises)
+    shown = ((each.number, _premise(each)) for each in premises)
     return Report(lines, "Checked derivation", _given=tuple(shown))
 
 
-def _premise(statement: Statement, *, is_first: bool) -> Prose:
-    return joined("let " * (statement.kind == "definition"), _shown(statement, continues=not is_first))
+def _premise(statement: Statement) -> Prose:
+    return joined("let " * (statement.kind == "definition"), _shown(statement))
 
 
 def _items(work: Any) -> Iterator[tuple[int, Any]]:

@@ -131,7 +131,7 @@ def rows(work: str) -> Iterator[tuple[int, str]]:
 
 def _is_words(line: str) -> bool:
     """A sentence may name numbers, as "Subtract 3 from both sides" does: it claims no value here."""
-    is_sentence = re.match(r"[A-Z][a-z]{2,}(?: \w+)*? [a-z]{3,}\b|[A-Za-z]{4,}:$", line)
+    is_sentence = re.match(r"[A-Z][a-z]{2,}(?: \w+)*? (?:[a-z]{3,}|by)\b|[A-Za-z]{4,}:$", line)
     return bool(is_sentence) and not _KEYWORD.match(line) and is_remark(re.sub(r"\b[\d.]+\b", "n", line))
 
 

@@ -11,6 +11,7 @@ from symrel.errors import InputError
 from symrel.model.expression import Expr
 from symrel.model.formula import parse, write_formula
 from symrel.model.formula.numerals import DECIMAL, numeral
+from symrel.render import text_of
 
 _FENCE = "\x02"  # on each side of a formula
 _MATHEMATICS = re.compile(r"(?<= )(\S+(?= \(line )|(?:-[\d.]*\d(?:e-?\d+)?|[\d.]+e-?\d+)(?=[.,]?(?: |$)))")
@@ -24,11 +25,18 @@ def plain(message: str) -> str:
     return message.replace(_FENCE, "")
 
 
+def in_print(value: str) -> str:
+    """A number and its unit as text, which takes a narrower column than a formula."""
+    digits, gap, unit = value.partition(" ")
+    number = _number(digits)
+    return (number if isinstance(number, str) else text_of(number)) + gap + unit
+
+
 def typeset(message: str, script: Script, spellings: Spellings) -> Prose:
     pieces: list[str | Expr] = []
     for i, text in enumerate(message.split(_FENCE)):
         pieces += [_formula(text, spellings)] if i % 2 else _words(text, script)
-    return tuple(pieces)
+    return tuple(piece for piece in pieces if piece != "")
 
 
 def _formula(text: str, spellings: Spellings) -> str | Expr:

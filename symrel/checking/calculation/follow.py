@@ -198,7 +198,7 @@ class _Attempt:
         """Rounding that is only supposed may not excuse much."""
         usual, kind = self.base(self.key), kind_of(self.key)
         # Pf magnifies an error in β tenfold or more, and a small α or z is read to decimals.
-        size = abs(usual) * (20 if kind == "Pf" else 1) + 0.3 * (kind in _TABLED[1:])
+        size = abs(usual) * (20 if kind == "Pf" else 1) + {"alpha": 0.3, "z": 1, "u": 1}.get(kind, 0)
         return abs(self.figure.value - usual) <= reach * size + as_float(self.figure.unit)
 
     def _fits_within(self, ends: tuple[float, float]) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from symrel.checking.calculation.claims import Claim
-from symrel.checking.calculation.comments import plain, typeset
+from symrel.checking.calculation.comments import in_print, plain, typeset
 from symrel.checking.calculation.cycles import stated_cycle
 from symrel.checking.calculation.desk import Desk
 from symrel.checking.calculation.formula_lines import mark_equation, mark_function
@@ -83,6 +83,10 @@ def _line(desk: Desk, claim: Claim, finding: Finding) -> Line:
     elif claim.unknown:
         note = f"'{claim.unknown}' is not known, so the part that holds it was not checked."
         finding = finding.adding(note + desk.spellings.suggestion(claim.unknown))
+    # The table gives the true value in a column of its own.
+    comment = finding.message
+    for lead in ("The true value is", "It should be"):
+        comment = comment.removesuffix(f"{lead} {finding.computed}.").rstrip()
     return Line(
         number=claim.number,
         text=claim.text,
@@ -93,5 +97,6 @@ def _line(desk: Desk, claim: Claim, finding: Finding) -> Line:
         slip=finding.slip,
         readable=readable,
         shown=claim.typeset,
-        comment=typeset(finding.message, desk.script, desk.spellings),
+        comment=typeset(comment, desk.script, desk.spellings),
+        computed=in_print(finding.computed),
     )

@@ -16,6 +16,7 @@ _REWRITES = [
         (r"\\(?:bar|overline)\s*\{?y\}?|ȳ|y\u0304", "ybar"),
         (r"\\(?:bar|overline)\s*(?:\{(\w+)\}|(\w))|(\w)\u0304", r" mu_\1\2\3"),
         (r"ḡ", "mu_g"),
+        (r"^(y\w+|y_\{\w+\})([-+])$", r"\1^\2"),
         (r"(?<![\w^])(?:sigma|σ)_?2_?(?=[A-Za-z])", "var_"),
         (r"(?<=\d)\s*per ?cent\b", "%"),
         (r"\s+[(\[](?:[Ee]qn?|[Tt]able|from|see|by)\b[^=()]*[)\]]\W*$", ""),

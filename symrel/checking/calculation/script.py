@@ -37,6 +37,7 @@ class Finding:
     unrounded: float = math.nan  # the value that the figure was found to stand for
     name: str = ""
     expected: sp.Basic | None = None
+    computed: str = ""  # the true value as it is shown, with its unit
 
     def adding(self, sentence: str) -> Finding:
         return replace(self, message=f"{self.message} {sentence}".strip())

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import product
 
-from symrel.checking.calculation.sheet import BETA, G_REDUCED, PF, G, Sheet, kind_of, uncycled
+from symrel.checking.calculation.sheet import BETA, G_REDUCED, MOST_CYCLES, PF, G, Sheet, kind_of, uncycled
 from symrel.errors import did_you_mean
 from symrel.model.expression import Leaf, Name, Quantity, quantity
 from symrel.model.formula import spelling_of
@@ -93,6 +93,8 @@ class Spellings:
 
     def subject(self, spelling: str) -> Leaf | None:
         """The meaning left of the equals sign, where β is the index even if a variable shares its name."""
+        if spelling in ("beta_0", "beta0") and self.sheet.lag:  # so the subscripts of β count cycles
+            self.own |= {f"{spelling[:-1]}{k}": BETA.at(k) for k in range(MOST_CYCLES + 1)}
         return (
             self._exact[spelling]
             if spelling in ("beta", "Pf") and spelling in self._exact
@@ -103,8 +105,9 @@ class Spellings:
         """A mention and what else its spelling can mean: λ_R is a log-mean, and also a bias factor."""
         if not isinstance(mention, Quantity):
             return [mention]
-        others = (kind for kind in ("bias", "rate") if mention.kind in _KINDS[kind][:1])
-        return [mention, *(key for kind in others if (key := Quantity(kind, mention.of)) in self.sheet.nodes)]
+        others = [Quantity(kind, mention.of) for kind in ("bias", "rate") if mention.kind in _KINDS[kind][:2]]
+        others += [quantity("V", "y", *mention.of)] if mention.kind == "V" else []  # of Rosenblueth's points
+        return [mention, *(key for key in others if key in self.sheet.nodes)]
 
     def vector(self, spelling: str) -> list[Leaf] | None:
         """The components that a vector's name stands for."""
@@ -171,6 +174,7 @@ class Spellings:
             for text in (f"X{self.order.index(x) + 1}", f"x{self.order.index(x) + 1}", x.text.lower()):
                 self._bare_forms.setdefault(_bare(text), x)
         self._bare_forms |= {"pf": PF} if PF in sheet.nodes else {}
+        self._bare_forms |= {"PfSORM": PF} if sheet.solution.method == "sorm" else {}
 
     def _subscripts(self, x: Name) -> list[str]:
         spelt, index = spelling_of(x.text) or x.text, self.order.index(x) + 1
@@ -200,7 +204,7 @@ class Spellings:
             alone
             and key.of
             and not key.mark
-            and key.kind in ("mu", "sigma", "var", "zeta", "lambda", "rho", "rate", "location")
+            and key.kind in ("mu", "sigma", "var", "zeta", "lambda", "rho", "rate", "location", "kappa")
         ):
             tails.append((20, ""))
         for j, kind in enumerate((key.kind, *_KINDS.get(key.kind, ()))):

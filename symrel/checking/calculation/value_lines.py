@@ -13,10 +13,10 @@ from symrel.checking.calculation.desk import Desk
 from symrel.checking.calculation.figures import as_float, figure_of, show
 from symrel.checking.calculation.own_lines import mark_own_name
 from symrel.checking.calculation.script import Entry, Finding, Script, cited
-from symrel.checking.calculation.sheet import cycle_of, kind_of, uncycled
+from symrel.checking.calculation.sheet import BETA, PF, cycle_of, kind_of, uncycled
 from symrel.checking.calculation.spellings import OWN
 from symrel.checking.calculation.values import Chain, is_slope, judge
-from symrel.model.expression import Leaf, Number, leaves, walk
+from symrel.model.expression import Leaf, Number, leaves, quantity, walk
 from symrel.model.units import is_field_unit, read_unit
 
 # Spellings that are as likely to be a name of the person's own.
@@ -66,6 +66,11 @@ def _candidates(desk: Desk, claim: Claim) -> list[Leaf]:
     assert claim.subject is not None
     guess = desk.plan.start.get(desk.index)
     keys = [key for key in ([guess] if guess else desk.meanings.subjects(claim.subject)) if key in desk.sheet]
+    # In SORM a first Pf may be the first-order one, and a β after Pf is the generalised index.
+    if claim.subject == PF and any(later.subject == PF for later in desk.claims[desk.index + 1 :]):
+        keys += desk.sheet.called(quantity("Pf", "FORM"))
+    elif claim.subject == BETA and PF in desk.script.written:
+        keys += desk.sheet.called(quantity("beta", "SORM"))
     is_general = stated_cycle(claim) is None and leaves(claim.sides[-1]) and not desk.script.last_cycle
     if is_general and kind_of(claim.subject) in ("beta", "alpha"):  # an equation that holds for every cycle
         keys.sort(key=lambda key: cycle_of(key) is not None)
@@ -90,9 +95,9 @@ def _may_be_own(desk: Desk, claim: Claim) -> bool:
 def _judge(desk: Desk, claim: Claim, keys: list[Leaf], chain: Chain) -> _Judged | None:
     carried = None
     for key in keys:
-        converted, note = _in_units(desk, claim, key, chain)
+        converted, _ = _in_units(desk, claim, key, chain)
         if finding := judge(desk.script, key, converted, desk.script.scales):
-            judged = _Judged(key, converted, finding.adding(note))
+            judged = _Judged(key, converted, finding)
             if finding.passes:
                 return judged
             carried = carried or judged
@@ -161,8 +166,8 @@ def _blame(desk: Desk, claim: Claim, keys: list[Leaf], chain: Chain) -> _Judged:
     """Against the first candidate for which a slip is found, else against the likeliest."""
     found = []
     for key in keys[:3]:
-        converted, note = _in_units(desk, claim, key, chain)
-        found.append(_Judged(key, converted, blame(desk.script, desk.rivals, key, converted).adding(note)))
+        converted, _ = _in_units(desk, claim, key, chain)
+        found.append(_Judged(key, converted, blame(desk.script, desk.rivals, key, converted)))
         if found[-1].finding.slip not in (None, "arithmetic") or found[-1].finding.passes:
             return found[-1]
     return found[0]
@@ -197,14 +202,15 @@ def _with_true_value(desk: Desk, judged: _Judged) -> Finding:
         return finding
     finding = replace(finding, expected=sheet.expected(key))
     true = sheet.exact(key) * finding.scale if finding.scale != 1 else sheet.exact(key)
-    is_plain = not figure or sheet[key].role == "start" or figure.value == sheet.true(key) * finding.scale
-    if (finding.verdict == "correct" and (is_plain or figure.figures > 12)) or sheet.is_symbolic(key):  # type: ignore[union-attr]
+    if sheet.is_symbolic(key) or (finding.passes and sheet[key].role == "start"):
         return finding
-    if finding.verdict == "wrong" and figure and figure.exact and figure.is_exactly(true, sheet.error(key)):
+    figures = min(max(figure.figures + finding.passes if figure else 0, 4), sheet.solution.digits + 5)
+    finding = replace(finding, computed=f"{show(true, figures)} {_unit(desk, key)}".strip())
+    is_true = figure and figure.exact and figure.is_exactly(true, sheet.error(key))
+    if finding.verdict == "correct" or is_true:
         return finding
-    figures = min(max(figure.figures + 2 * finding.passes if figure else 0, 4), sheet.solution.digits + 5)
     lead = "It should be" if finding.verdict == "wrong" and figure else "The true value is"
-    return finding.adding(f"{lead} {show(true, figures)} {_unit(desk, key)}".strip() + ".")
+    return finding.adding(f"{lead} {finding.computed}.")
 
 
 def _unit(desk: Desk, key: Leaf) -> str:
