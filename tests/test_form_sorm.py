@@ -102,3 +102,10 @@ def test_no_probability_at_a_corner_or_on_a_sphere(g):
     solution = sr.sorm(standard(g))
     with pytest.raises(sr.SymrelError, match="doesn't apply"):
         solution.pf  # noqa: B018
+
+
+def test_sorm_gives_the_true_reason_for_what_it_leaves_out():
+    unit = sr.Normal(mean=0, std=1)
+    away = sr.sorm(sr.Problem("0.3 - a + 30*(b^2 + c^2 + d^2)", dict.fromkeys("abcd", unit)))
+    assert "Tvedt's formula doesn't apply: the limit state bends too sharply for it." in away.warnings
+    assert sr.sorm(sr.Problem("a^2 - 400", {"a": unit})).pf_all_points == 1.0 * sr.pf_from_beta(-20)

@@ -184,3 +184,23 @@ def test_symbolic_point_estimates_are_simplified():
     variables = {"R": sr.Moments(mean=a, std=s), "S": sr.Moments(mean=b, std=t)}
     solution = sr.rosenblueth(sr.Problem("R*S - 3", variables))
     assert (solution["mu_g"], solution["V_y_R"]) == (a * b - 3, b * s / (a * b - 3))
+
+
+@pytest.mark.parametrize("method", [sr.mvfosm, sr.rosenblueth])
+def test_a_symbolic_spread_that_is_zero_is_refused(method):
+    with pytest.raises(sr.SolveError, match="Use hasofer_lind"):
+        method(sr.Problem("R^2 + 1", {"R": sr.Moments(mean=0, std=sp.Symbol("s"))}))
+
+
+def test_a_load_called_f_keeps_the_name_of_its_mean():
+    variables = {"R": sr.Lognormal(mean=10, cov=0.2), "F": sr.Lognormal(mean=5, cov=0.2)}
+    assert sr.safety_factor(sr.Problem("R - F", variables))["mu_F"] == 5
+
+
+def test_cases_that_a_constant_decides_leave_g_linear():
+    variables = {"R": sr.Normal(mean=10, std=2), "S": sr.Normal(mean=5, std=3)}
+    problem = sr.Problem("Piecewise((R, k > 1), (2*R, True)) - S", variables, constants={"k": 0})
+    solution = sr.cornell(problem)
+    assert solution.beta == 3
+    assert solution.verify()
+    assert "β = 3" in str(solution)

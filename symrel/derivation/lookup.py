@@ -11,7 +11,7 @@ def index_of(steps: Iterable[Step]) -> dict[str, Step]:
     """Steps by spelling. A step's own name beats an alias, and of equals the later step wins."""
     ranked = sorted(
         ((rank, spelling, step) for step in steps for rank, spelling in _spellings(step)),
-        key=lambda entry: -entry[0],
+        key=lambda entry: (-entry[0], _is_about_a_variable(entry[2])),
     )
     return {spelling: step for _, spelling, step in ranked}
 
@@ -21,6 +21,11 @@ def look_up(index: dict[str, Step], name: object) -> Step:
     if text not in index:
         raise UnknownNameError(f"There is no quantity '{text}'.{did_you_mean(text, index)} See .quantities.")
     return index[text]
+
+
+def _is_about_a_variable(step: Step) -> bool:
+    """Beside a load F, "mu_F" is its mean, as it is on the page, and not that of the safety factor."""
+    return isinstance(step.key, Quantity) and any(isinstance(each, Name) for each in step.key.of)
 
 
 def _spellings(step: Step) -> Iterator[tuple[int, str]]:

@@ -70,6 +70,11 @@ class Step:
         return value
 
     @property
+    def is_zero(self) -> bool:
+        """Whatever values its symbols take."""
+        return bool((self.value if self.number is None else self.number) == 0)
+
+    @property
     def decimal(self) -> sp.Expr:
         """The value as a Float where the number is sound, which is far quicker than through a closed form."""
         if self.number and self._sound_digits() == self.digits:

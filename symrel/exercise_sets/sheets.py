@@ -58,6 +58,8 @@ class Variant(Displayable):
         ]
         task = Section("Task", self.question or "Show each step of your working.", numbered=False)
         task.blocks.extend([] if self.question else lines)
+        if self.solution._options.get("procedure") == "two-variable":  # the heading names any other
+            task.blocks.append(Paragraph("Use the two-variable procedure."))
         if start := read_start(self.problem, self.solution._options.get("start"), direction_allowed=True):
             guesses = [prose("{} = {}", key, value) for key, value in start.items()]
             task.blocks.append(Paragraph(prose("Start the iteration from {}.", listed(guesses))))

@@ -65,7 +65,8 @@ class Comparison(Displayable, ByName[Solution]):
 
     def _warnings(self) -> tuple[Prose, ...]:
         judges = ("form", "integrate") if "form" in self else ("integrate", *SIMULATIONS)
-        found = (each for name in judges if name in self for each in self[name]._work.warnings)
+        shown = (self[name] for name in judges if name in self and not saw_one_outcome(self[name]))
+        found = (each for solution in shown for each in solution._work.warnings)
         return tuple(dict.fromkeys((*self.problem.warnings, *found)))
 
     def to_dict(self) -> dict[str, Any]:

@@ -65,7 +65,7 @@ def _derive_index(problem: Problem, digits: int) -> Derivation:
     work.define(_A0, constant, unit=problem.unit_of_g)
     for x in names:
         work.define(a[x], coefficients[x], aliases=(quantity("d", G, x),))
-    if all(work[a[x]].number == 0 for x in names):
+    if all(work[a[x]].is_zero for x in names):
         raise InputError("The random variables cancel out of g, so it has no spread and no index.")
 
     work.section(prose("Mean of {}", G), "The mean of a linear function is the function of the means.")

@@ -32,7 +32,7 @@ class Parameter:
     def value(self) -> sp.Expr:
         """The present value."""
         values = exact_values_of(self.problem.definitions())
-        if self.key in values or not isinstance(self.key, Quantity) or self.key.kind == "rho":
+        if self.key in values or not isinstance(self.key, Quantity) or len(self.key.of) > 1:
             return values.get(self.key, symbol_of(self.key) if isinstance(self.key, Name) else sp.S.Zero)
         mean, std = self._variable.mean, self._variable.std
         return {"V": std / abs(mean), "var": std**2}.get(self.key.kind) or mean / self._variable.nominal

@@ -68,7 +68,7 @@ def _derive(problem: Problem, digits: int) -> Derivation:
         simplified=True,
     )
     cov = work.define(quantity("V", "g"), sqrt(product(1 + quantity("V", "y", x) ** 2 for x in names) - 1))
-    if work[cov].number == 0:
+    if work[cov].is_zero:
         raise SolveError(
             "g is the same on both sides of every mean, so these points show no spread. Use hasofer_lind."
         )
@@ -94,7 +94,7 @@ def _effects(x: Name) -> tuple[Quantity, ...]:
 
 
 def _nonzero(work: Derivation, key: Quantity) -> Quantity:
-    if work[key].number == 0:
+    if work[key].is_zero:
         raise SolveError(
             f"Rosenblueth's formulas divide by {key}, which is zero here. Use mvfosm or hasofer_lind."
         )

@@ -8,7 +8,7 @@ import sympy as sp
 from symrel.derivation.data import begin
 from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import prose
-from symrel.errors import InputError
+from symrel.errors import InputError, UndefinedError
 from symrel.methods.steps.calculus import rework, tidy
 from symrel.methods.steps.equivalent_normal import is_plain_lognormal
 from symrel.methods.steps.linear import PF, define_index, define_probability, define_spread
@@ -117,7 +117,9 @@ def _lognormal_moments(work: Derivation, problem: Problem, factor: Expr, powers:
             )
     work.section(prose("Mean of {}", _F), "The means of the logarithms add.")
     work.define(quantity("mu", "F"), linear({x: quantity("lambda", x) for x in powers}))
-    define_spread(work, "F", {x: (powers[x], quantity("zeta", x)) for x in powers}, pairs)
+    terms = {x: (powers[x], quantity("zeta", x)) for x in powers}
+    if work[define_spread(work, "F", terms, pairs)].is_zero:
+        raise InputError("The random variables cancel out of capacity over demand, so it has no index.")
 
 
 def _check_reachable(problem: Problem) -> None:
@@ -183,17 +185,22 @@ def _powers(ratio: Expr, names: list[Name]) -> dict[Name, Expr] | None:
     powers = {x: exponent(x) for x in names}
     if any(x in leaves(power) for x, power in powers.items()):
         return None
-    if all(power == ZERO for power in powers.values()):
-        raise InputError("The random variables cancel out of capacity over demand, so it has no index.")
     return powers
 
 
 def _check_positive(work: Derivation, problem: Problem, capacity: Expr, demand: Expr) -> None:
     for role, side in (("capacity", capacity), ("demand", demand)):
         point = {x: work[quantity("mu", x) if x in problem.names else x].number for x in leaves(side)}
-        with mp.workdps(work.precision):
-            if None not in point.values() and (value := evaluate(side, point)) <= 0:
-                raise InputError(
-                    f"safety_factor takes logarithms, but the {role} is {mp.nstr(value, 4)} at the means. "
-                    "Use cornell or hasofer_lind."
-                )
+        if None in point.values():
+            continue
+        try:
+            with mp.workdps(work.precision):
+                if (value := evaluate(side, point)) > 0:
+                    continue
+            found = mp.nstr(value, 4)
+        except UndefinedError:
+            found = "undefined"
+        raise InputError(
+            f"safety_factor takes logarithms, but the {role} is {found} at the means. "
+            "Use cornell or hasofer_lind."
+        )

@@ -174,7 +174,8 @@ def _attempt(
                 raise UndefinedError
         work.publish(**{field: key})
     except UndefinedError:
-        reason = f"{name} doesn't apply: the limit state bends too sharply towards the origin for it."
+        way = " towards the origin" * any(work[kappa].number < 0 for kappa in side.kappas)
+        reason = f"{name} doesn't apply: the limit state bends too sharply{way} for it."
         work.warnings.append(reason)
         work.publish(**{field: Unavailable(reason + " Use integrate or importance_sampling.")})
 
@@ -253,7 +254,7 @@ def _add_other_points(
         side = _Side(beta, kappas, origin_fails)
         tails.append(work.define(quantity("P", str(number)), side.tail(beta)))
     key = work.define(quantity("Pf", "sum"), side.failure(total(tails)))
-    if not 0 < work[key].number < 1:
+    if sum(work[tail].number for tail in tails) >= 1:
         reason = "The design points overlap too much for their sum to be a probability. Use simulation."
         work.warnings.append(reason)
         work.publish(pf_all_points=Unavailable(reason))

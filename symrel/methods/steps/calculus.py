@@ -66,9 +66,12 @@ def has_branches(expr: Expr, names: Sequence[Name]) -> bool:
 
 def linear_coefficients(expr: Expr, names: Sequence[Name]) -> dict[Name, Expr] | None:
     """The coefficient of each name, or None if the formula is not linear in them."""
-    if has_branches(expr, names):
-        return None
     random, found = set(names), {}
+    for part in walk(expr):
+        if isinstance(part, Op) and part.name in _BRANCHING:
+            deciding = part.args[1::2] if part.name == "piecewise" else part.args
+            if any(not random.isdisjoint(leaves(each)) for each in deciding):
+                return None
     for x in names:
         found[x] = slope(expr, x)
         if not random.isdisjoint(leaves(found[x])):

@@ -47,7 +47,7 @@ def define_first_order_moments(
         ) from None
 
     terms = {x: (slopes[x], quantity("sigma", x)) for x in problem.names}
-    if work[define_spread(work, of, terms, problem.correlated_pairs, unit)].number == 0:
+    if work[define_spread(work, of, terms, problem.correlated_pairs, unit)].is_zero:
         raise SolveError(
             f"Every slope of {of} is zero at the means, so there is no first-order index. Use hasofer_lind."
         )
