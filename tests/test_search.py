@@ -70,6 +70,7 @@ NEAREST = {
     "a double zero, multiplied out": ("a^2 - 6*a + 9", "9", 1),
     "a zero before a pole": ("1 - 1/(3 - a)", "4", 1),
     "a thin layer before a pole": ("(4 - a)*(1 - 1e-6/(2 + b))", "3.999996000001", 1),
+    "a corner of such a layer": ("min(5 - a, max(1 - 1e-6/(2 + b), 1 + a))", "4.999996000001", 1),
     "a pole at the origin": ("10/(a^2 + b^2) - 1", "10", 1),
     "the end of the limit state": ("sqrt(a + 1) + 2 - b", "5", 1),
     "steep": ("exp(50*(3 - a)) - 1", "9", 1),
@@ -166,6 +167,16 @@ def test_a_minimum_far_from_the_first_is_found_among_many_variables():
     assert_square(solved(f"(5 - x17)*(27 - ({s})^3) + ({s} - 3)^2*x18^2").beta, "9")
 
 
+def test_the_survey_reaches_as_far_as_a_point_that_it_led_to():
+    # No descent from the origin succeeds. The first point met is at 12.6, and a sliver fails at 10.2.
+    solution = solved(
+        "max(2.56 - 0.268*a + 0.396*b - 0.747*max(0.888*a + 0.645*b - 0.57, -0.82*b - 0.571*a), "
+        "4.43 - 0.99*a + 1.304*sin(0.472*b), 2.95 + 0.987*b + 0.93*ln(5.947 - 0.695*b + 0.259*a) "
+        "+ 0.199*(0.797*a)^3/3 - 0.0448*sin(60*(0.961*a - 0.553*b)))"
+    )
+    assert solution.beta < 11 and sr.prove(solution).proved
+
+
 def test_noise_does_not_trap_the_search():
     # The troughs lie on the plane a + b = 2.99, and one is within half a wave of its nearest point.
     assert 0 <= float(solved("3 - a - b + 0.01*sin(2000*(a - b))").beta) - 2.99 / math.sqrt(2) < 1e-6
@@ -199,6 +210,11 @@ def test_zeros_are_exact_and_tiny_values_are_not_zeros():
     assert_square(unused.alpha["b"], "1e-120")
     assert solved("R", R=sr.Normal(mean=0.4, std=0.1)).design_point["R"] == 0
     assert solved("3 - a + (b + c)^2 + sin(b)^2").alpha["b"] == 0
+
+
+def test_a_coordinate_too_small_to_confirm_does_not_spoil_the_index():
+    # b is about 10⁻²¹⁷⁰ at the design point.
+    assert_square(sr.form(problem_of("3 - a - exp(-5000*(b - 1)^2)"), search="local").beta, "9")
 
 
 def test_an_origin_on_the_limit_state_has_a_direction():

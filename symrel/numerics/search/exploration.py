@@ -29,6 +29,7 @@ class Exploration:
         self.is_rough = False  # whether g holds waves too short to visit one by one
         self._first: dict[Region, Minimum] = {}  # found in each region from the origin
         self._is_all_listed = True
+        self._has_seen_edges = False
         self._has_stalled = False  # whether a descent has failed, as it does on the way into a cusp
         self._stops: list[np.ndarray] = []  # the points of the boundary at which they failed
         # The least distance at which each kind of crossing was seen, where no design point accounts for it.
@@ -72,7 +73,7 @@ class Exploration:
             if self.minima or self._descend_from(start + nudge):
                 return
 
-    def search_globally(self) -> None:
+    def search_globally(self, horizons: tuple[float, ...] = _HORIZONS) -> None:
         if self.least < AT_ORIGIN:
             return
         listed, sides = [], 0
@@ -87,11 +88,11 @@ class Exploration:
             return
         for bases in regions.peaks(self.code, self.root)[:32]:
             self._visit_peak(bases)
-        for reach in _HORIZONS:
-            while True:  # look again, more closely, as long as that brings the nearest point much nearer
+        for reach in horizons:
+            while True:  # look again until the nearest point is about as far out as the survey was made for
                 inner = self.least if self.minima else reach
                 self._survey(listed, inner, self.horizon if self.minima else 1.5 * reach)
-                if not AT_ORIGIN < self.least < 0.7 * inner:
+                if not (AT_ORIGIN < self.least < 0.7 * inner or inner < self.least < math.inf):
                     break
             if self.minima:
                 break
@@ -129,8 +130,9 @@ class Exploration:
             self._sink(survey.promising(points, values, 2 * count), len(simple) < len(listed))
         for divisor, row in zip(divisors, divided_by, strict=True):
             if (row < 0).any() and (row > 0).any():
-                self._visit_pole(divisor)
-        if self.seen["undefined"] < self.horizon or self._has_stalled:
+                self._visit_pole(divisor, points, row)
+        if not self._has_seen_edges and (self.seen["undefined"] < self.horizon or self._has_stalled):
+            self._has_seen_edges = True
             self._search_domain_edges()
 
     def _sink(self, starts: np.ndarray, has_corners: bool) -> None:
@@ -142,16 +144,21 @@ class Exploration:
             if self.least >= before:
                 return
 
-    def _visit_pole(self, divisor: int) -> None:
+    def _visit_pole(self, divisor: int, points: np.ndarray, values: np.ndarray) -> None:
         """g can change sign in a layer beside a pole that is too thin for any sample to fall in."""
-        is_positive = self.field.values((divisor,), self.origin)[0] > 0
-        pole = descend(self.field, Region((divisor if is_positive else self.code.neg(divisor),)), self.origin)
+        if not self.field.values((divisor,), self.origin)[0] > 0:
+            divisor, values = self.code.neg(divisor), -values
+        behind = points[:, (values < 0) & (lengths(points) < self.least)][:, :256]
+        if behind.size:
+            layer = survey.crossings(self.field, (divisor,), behind)[0] * (1 - 1e-9)
+            self._account_for(layer[:, self.field.many((self.root,), layer)[0] < 0])
+        pole = descend(self.field, Region((divisor,)), self.origin)
         if pole and AT_ORIGIN < pole.distance < self.least:
             beside = np.outer(pole.u, [1 - 1e-9, 1 + 1e-9])
-            before, behind = self.field.many((self.root,), beside)[0]
+            before, after = self.field.many((self.root,), beside)[0]
             if before < 0:
                 self._account_for(beside[:, :1])
-            elif behind < 0:
+            elif after < 0:
                 self.seen["pole"] = min(self.seen["pole"], pole.distance)
 
     def _visit_peak(self, bases: tuple[int, ...]) -> None:
@@ -247,7 +254,7 @@ class Exploration:
             trend = Exploration(self.field, regions.without(self.code, self.root, fast))
             trend.search_locally(start)
             if not isinstance(self.field, PreciseField):  # too slow for what is only a start
-                trend.search_globally()
+                trend.search_globally(_HORIZONS[:1])
             for each in trend.minima[:4]:
                 self._descend_from(each.u)
 

@@ -106,7 +106,7 @@ class _System:
     ) -> tuple[Refined, Vector, int]:
         """Solve, then see what a lower precision would change. Double the precision until that is nothing."""
         bits, earlier = bits_for(digits), None
-        for _ in range(5):
+        for doubling in range(5):
             with working_bits(bits):
                 state = self._converge(state, correct)
                 values = self._results(state)
@@ -124,7 +124,8 @@ class _System:
                 sure = [each for each in settled if each is not None]
                 if len(sure) == len(values) and (earlier or not _is_zero(sure[: self.field.space.size])):
                     return self._finish(sure, state, tolerance), state[self.size :], bits
-            bits, earlier = 2 * bits, values
+            # In the last round, whatever is still lost in rounding counts as zero.
+            bits, earlier = 2 * bits, values if doubling < 3 else [ZERO] * len(values)
         raise _Unsettled
 
     def _finish(self, values: Vector, state: Vector, tolerance: arb) -> Refined:
