@@ -2,11 +2,9 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future
 from contextlib import ExitStack, closing
-from functools import reduce
-from operator import add
 from typing import Any, TypeVar
 
 from symrel.numerics.sampling.draws import Block, Sampler
@@ -17,7 +15,10 @@ _PATIENCE = 2  # seconds before a run counts as long
 
 
 def run(
-    sampler: Sampler, tally: Callable[[Block], Tally], executor: Executor | None, progress: bool | None
+    sampler: Sampler,
+    tally: Callable[[Iterable[Block]], Tally],
+    executor: Executor | None,
+    progress: bool | None,
 ) -> Tally:
     """`progress` None shows a bar only once the run has proved long."""
     started, total, bar = time.monotonic(), None, None
@@ -41,12 +42,12 @@ def run(
     return total
 
 
-def _task(sampler: Sampler, tally: Callable[[Block], Any], task: int) -> Any:
-    return reduce(add, map(tally, sampler.blocks(task)))
+def _task(sampler: Sampler, tally: Callable[[Iterable[Block]], Any], task: int) -> Any:
+    return tally(sampler.blocks(task))
 
 
 def _parts(
-    sampler: Sampler, tally: Callable[[Block], Any], executor: Executor | None
+    sampler: Sampler, tally: Callable[[Iterable[Block]], Any], executor: Executor | None
 ) -> Generator[Any, None, None]:
     if executor is None:
         yield from (_task(sampler, tally, task) for task in range(sampler.tasks))

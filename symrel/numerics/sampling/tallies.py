@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 from typing import Any
 
 import numpy as np
@@ -32,11 +34,12 @@ class Ranking:
     under_ladder: np.ndarray  # how many are at most each of them
 
     @staticmethod
-    def of(block: Block, cutoff: float = np.inf, ladder: np.ndarray = _NO_LADDER) -> Ranking:
-        ranked = np.sort(block.g[~(block.g > cutoff)])
+    def of(blocks: Iterable[Block], cutoff: float = np.inf, ladder: np.ndarray = _NO_LADDER) -> Ranking:
+        sizes, kept = zip(*((len(each.g), each.g[~(each.g > cutoff)]) for each in blocks), strict=True)
+        ranked = np.sort(np.concatenate(kept))
         g = ranked[: ranked.searchsorted(np.nan)]
         undefined, failed = len(ranked) - len(g), int(g.searchsorted(0, "right"))
-        counts = len(block.g), failed + undefined, undefined, len(ranked)
+        counts = sum(sizes), failed + undefined, undefined, len(ranked)
         around = g[failed - 1] if failed else -np.inf, g[failed] if failed < len(g) else np.inf
         return Ranking(*counts, g[:KEPT], g[-KEPT:], *around, ladder, g.searchsorted(ladder, "right"))
 
@@ -93,7 +96,11 @@ class Weighing:
     largest: float
 
     @staticmethod
-    def of(block: Block, of_survival: bool) -> Weighing:
+    def of(blocks: Iterable[Block], of_survival: bool) -> Weighing:
+        return reduce(add, (Weighing._of_block(each, of_survival) for each in blocks))
+
+    @staticmethod
+    def _of_block(block: Block, of_survival: bool) -> Weighing:
         assert block.weights is not None
         safe = block.g > 0
         beyond = block.weights[safe if of_survival else ~safe]
