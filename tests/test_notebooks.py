@@ -36,10 +36,8 @@ def test_katex_accepts_the_mathematics(path):
 def test_the_checker_objects_only_where_the_prose_expects_it(path):
     """Storing new outputs must not turn a sound derivation into a marked-down one unnoticed."""
     for cell in read(path).cells:
-        verdicts = set(
-            re.findall(r"\| \W*(wrong|carried|unchecked)\W* \|", "".join(texts(cell, "text/markdown")))
-        )
-        assert bool(verdicts) == ("finds-mistake" in cell.metadata.get("tags", [])), cell.source
+        objects = re.search(r"\| \W*(Wrong|Carried|Unchecked)\b", "".join(texts(cell, "text/markdown")))
+        assert bool(objects) == ("finds-mistake" in cell.metadata.get("tags", [])), cell.source
 
 
 @every_notebook
