@@ -1,4 +1,4 @@
-"""Each kind of difficulty, on problems with a closed form. a, b, c and x1, x2, … are standard normal."""
+"""Each kind of difficulty, on problems with a closed form. a to d and x1, x2, … are standard normal."""
 
 import math
 import re
@@ -14,7 +14,7 @@ MANY = [f"x{k}" for k in range(1, 101)]
 
 
 def problem_of(g, **variables):
-    names = sorted(set(re.findall(r"\b(?:[abc]|x\d+)\b", g)), key=lambda name: (len(name), name))
+    names = sorted(set(re.findall(r"\b(?:[a-d]|x\d+)\b", g)), key=lambda name: (len(name), name))
     return sr.Problem(g, dict.fromkeys(names, sr.Normal(mean=0, std=1)) | variables)
 
 
@@ -99,6 +99,29 @@ def test_the_nearest_point_is_found_to_every_digit(kind):
         assert abs(solution.design_point[name] - solution.beta * alpha) <= 1e-28 * abs(solution.beta)
 
 
+# No closed form: β is from scanning 3,000 rays in numpy, and scipy's SLSQP from many starts.
+SCANNED = {
+    "a lattice of islands": (
+        "20 - (a^2 - 5*cos(2*pi*a)) - (b^2 - 5*cos(2*pi*b)) - (c^2 - 5*cos(2*pi*c))",
+        2.486616,
+    ),
+    "four small islands": ("(a^2 + b - 11)^2 + (a + b^2 - 7)^2 - 0.01", 3.589299),
+    "a curved valley": ("100*(b - a^2)^2 + (2 - a)^2 - 0.1", 3.297053),
+    "waves in three variables": ("4 - a - b - c + sin(5*a)*cos(5*b)*sin(4*c)", 2.072600),
+    "short waves in four": ("6 - a - b - c - d + 0.5*(sin(9*a) + sin(8*b) + sin(7*c) + sin(11*d))", 2.118840),
+    "a parallel system of curves": ("max(2 - b + exp(-0.1*a^2) + (0.2*a)^4, 4.5 - a*b)", 3.217240),
+    "a narrow ridge": ("5 - a - 6/cosh(50*(b - 1.3))", 1.287519),
+    "a narrow step": ("5 - a - 3*(tanh(200*(b - 1)) - tanh(200*(b - 1.02)))", 1.004050),
+    "odd powers": ("3 - a^5 + b^7 - c^3", 1.169931),
+}
+
+
+@pytest.mark.parametrize("kind", SCANNED)
+def test_the_nearest_point_is_that_of_an_independent_scan(kind):
+    g, beta = SCANNED[kind]
+    assert float(solved(g).beta) == pytest.approx(beta, abs=1e-6)
+
+
 @pytest.mark.parametrize(
     ("g", "variables", "beta"),
     [
@@ -116,6 +139,10 @@ def test_the_nearest_point_is_found_to_every_digit(kind):
 )
 def test_tails_and_scales_lose_nothing(g, variables, beta):
     assert_digits(solved(g, **variables).beta, beta)
+
+
+def test_a_failed_origin_has_a_probability_above_a_half():
+    assert_digits(solved("R - S", R=sr.Normal(mean=8, std=1.2), S=sr.Normal(mean=10, std=1.6)).pf, "0.841345")
 
 
 def test_correlated_lognormals():
@@ -206,7 +233,8 @@ def test_no_design_point_is_an_error_that_says_why(g, words):
 
 def test_zeros_are_exact_and_tiny_values_are_not_zeros():
     unused = solved("3 - a - 1e-60*b", Z=sr.Gumbel(mean=1, std=1))
-    assert unused.alpha["Z"] == 0
+    assert unused.alpha["Z"] == 0 and warns(unused, "Z is declared but not used")
+    assert_square(unused.beta, "9")
     assert_square(unused.alpha["b"], "1e-120")
     assert solved("R", R=sr.Normal(mean=0.4, std=0.1)).design_point["R"] == 0
     assert solved("3 - a + (b + c)^2 + sin(b)^2").alpha["b"] == 0

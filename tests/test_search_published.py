@@ -12,3 +12,9 @@ def test_form_finds_the_nearest_point_and_the_other_minima(name):
     assert [float(point.beta) for point in solution.design_points[1:]] == pytest.approx(
         published.others, abs=1e-6
     )
+
+
+@pytest.mark.parametrize("name", [name for name, each in PUBLISHED.items() if len(each.variables) <= 4])
+def test_the_small_problems_are_proved(name):
+    proof = sr.prove(sr.form(PUBLISHED[name].problem(), digits=15))
+    assert proof.proved and proof.lower - 1e-7 <= PUBLISHED[name].beta <= proof.upper + 1e-7

@@ -20,7 +20,7 @@ from symrel.derivation.prose import Prose, prose
 from symrel.errors import InputError, SymrelError
 from symrel.methods.parameters import Parameter, find_parameter
 from symrel.methods.registry import method_for, solve
-from symrel.methods.results import as_cell, headings, model_for, plain, title_of
+from symrel.methods.results import as_cell, headings, model_for, plain, probability_cell, title_of
 from symrel.methods.steps.linear import BETA, NORMALITY, PF
 from symrel.methods.steps.nataf import assumed_normal
 from symrel.methods.steps.opening import check_call
@@ -116,8 +116,10 @@ class Sweep(Displayable):
     def _document(self) -> Document:
         key, unit = self._parameter.key, self._parameter.unit
         rows = tuple(
-            (_shown(value), as_cell(beta), as_cell(pf))
-            for value, beta, pf in zip(self._written, self.beta, self.pf, strict=True)
+            (_shown(value), as_cell(beta), probability_cell(pf, beta if outcome.pf is None else sp.nan))
+            for value, beta, pf, outcome in zip(
+                self._written, self.beta, self.pf, self._outcomes, strict=True
+            )
         )
         label: Cell = (key, f" [{unit}]") if unit else key
         why = (*prose("The problem is solved for each value of {}", key), *self._parameter.terms, ".")

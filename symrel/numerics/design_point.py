@@ -173,10 +173,9 @@ def _design_point(
         beta = mp.norm(refined.u) * (-side if refined.is_reversed else side)
         along, scale = (refined.u, beta) if beta else (refined.normal, -side * mp.norm(refined.normal))
         alpha = tuple(each / scale for each in along)
-        is_plain = simple and explored.root in (g, field.code.neg(g)) and not field.code.branches[g]
-        shape: Shape = (
-            "smooth" if is_plain and not found.region.guards else caveats.shape_at(explored, found, refined.u)
-        )
+        is_plain = simple and explored.root in (g, field.code.neg(g)) and len(found.region.sides) == 1
+        is_smooth = is_plain and not found.region.guards and not explored.is_corner(found)
+        shape: Shape = "smooth" if is_smooth else caveats.shape_at(explored, found, refined.u)
     return DesignPoint(beta, tuple(refined.u), alpha, tuple(refined.x), shape == "smooth"), shape
 
 

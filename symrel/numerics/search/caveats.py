@@ -5,7 +5,6 @@ from typing import Literal
 
 import mpmath as mp
 
-from symrel.model import normal
 from symrel.numerics.search.descent import Minimum, length
 from symrel.numerics.search.exploration import FAR, Exploration
 
@@ -132,8 +131,9 @@ def _about(distance: float) -> str:
 
 
 def _matters(distance: float, least: float) -> bool:
-    with mp.workprec(53):
-        return distance < least + 4 and normal.cdf(-mp.mpf(distance)) > _SHARE * normal.cdf(-mp.mpf(least))
+    if least > 30:  # where Φ(−β) would underflow, and falls as the density does
+        return (least - distance) * (least + distance) / 2 > math.log(_SHARE)
+    return math.erfc(distance / math.sqrt(2)) > _SHARE * math.erfc(least / math.sqrt(2))
 
 
 def _figure(value: float, digits: int = 4) -> str:

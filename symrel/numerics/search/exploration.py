@@ -330,5 +330,6 @@ class Exploration:
 
 def _probes(found: Minimum) -> list[np.ndarray]:
     """Points just across each active side alone, and one just inside them all."""
-    shifts = np.linalg.pinv(found.footing.normals[found.active]).T * (1e-6 * found.distance)
+    normals = found.footing.normals[found.active]
+    shifts = (normals if len(normals) == 1 else np.linalg.pinv(normals).T) * (1e-6 * found.distance)
     return [found.u + shift for shift in (*shifts, -shifts.sum(axis=0))]

@@ -197,7 +197,8 @@ class _System:
     def _chord(self, state: Vector) -> Vector:
         """Newton's correction with the Jacobian in doubles, which gains about 14 digits and costs little."""
         here = np.array([float(each) for each in state])
-        if self._inverse is None or abs(here - self._inverse[0]).max() > 1e-11 * self.reach:
+        drift = 1e-8 if ctx.prec < 256 else 1e-11  # a new Jacobian costs as much as a few corrections
+        if self._inverse is None or abs(here - self._inverse[0]).max() > drift * self.reach:
             u, weights = here[: self.size], here[self.size :] / self.slopes
             jacobian = np.diag((np.arange(len(here)) < self.size) * 1.0)
             for side, weight in zip(self.sides, weights.tolist(), strict=True):
