@@ -293,3 +293,12 @@ def test_a_probability_near_one_shows_what_it_lacks():
 def test_a_mean_of_zero_has_no_coefficient_of_variation_to_vary():
     with pytest.raises(sr.InputError, match="Vary sigma_S"):
         sr.design(sr.Problem("5 - S", {"S": UNIT}), "V_S", 3)
+
+
+def test_the_answer_of_a_comparison_or_of_sensitivities_is_its_table():
+    table = str(sr.compare(margin(), digits=5, samples=100).show(detail="answer"))
+    assert "Hasofer-Lind" in table
+    assert "Why they differ" not in table
+    rates = str(sr.sensitivities(sr.cornell(margin())).show(detail="answer"))
+    assert "1% more" in rates
+    assert "Chain rule" not in rates

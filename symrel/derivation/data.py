@@ -1,15 +1,20 @@
 """The opening of every derivation: the limit state, the table of data, and what follows from it at once."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+
+import mpmath as mp
 
 from symrel.derivation.document import Cell, Equation, Paragraph, Section, Table
 from symrel.derivation.graph import Derivation
 from symrel.derivation.step import Step
 from symrel.model.definition import Definition
+from symrel.model.evaluation import evaluate
 from symrel.model.expression import ZERO, Expr, Name, Number, Quantity, call, leaves, quantity, walk
 from symrel.model.problem import Problem
 
 G = quantity("g")
+_FACTOR_DIGITS = 120
 _MOST_IN_LINE = 12  # constants and correlations; more make a table
 _HEADINGS: dict[str, Cell] = {
     "nominal": "Nominal",
@@ -91,7 +96,13 @@ def _derived_constants(problem: Problem) -> list[Definition]:
     constants = [each for each in problem.definitions() if isinstance(each.name, Name) and not each.given]
     formulas = (problem.limit_state, *(each.formula for each in (*constants, *problem.formulas)))
     named = {name for formula in formulas for name in leaves(formula)}
-    return [*constants, *(each for each in problem.conversions if each.name in named)]
+    with mp.workdps(_FACTOR_DIGITS):  # an exact factor can be a fraction of thirty digits
+        factors = [
+            replace(each, formula=Number(evaluate(each.formula, {})))
+            for each in problem.conversions
+            if each.name in named
+        ]
+    return [*constants, *factors]
 
 
 def offer_spreads(work: Derivation, problem: Problem) -> None:

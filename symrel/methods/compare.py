@@ -81,7 +81,7 @@ class Comparison(Displayable, ByName[Solution]):
 
     def _document(self) -> Document:
         table = Table(("Method", "Uses", BETA, PF), tuple(map(_row, self.values())))
-        sections = [data_section(self.problem), Section("Results", "", [table], numbered=False)]
+        sections = [data_section(self.problem), Section("Results", "", [table], "answer", numbered=False)]
         by_reason: dict[str, list[str]] = {}
         for name, reason in self.refused.items():
             by_reason.setdefault(reason, []).append(name)

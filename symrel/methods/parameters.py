@@ -148,8 +148,8 @@ def find_parameter(problem: Problem, name: Any) -> Parameter:
         )
     found = Parameter(problem, *known[typed])
     if isinstance(found.key, Quantity) and found.key.kind == "V" and found._variable.mean == 0:
-        x = found.key.of[0]
-        raise InputError(f"{x} has a mean of 0, and so no coefficient of variation. Vary sigma_{x}.")
+        whose = found.key.of[0]
+        raise InputError(f"{whose} has a mean of 0, and so no coefficient of variation. Vary sigma_{whose}.")
     return found
 
 

@@ -79,7 +79,9 @@ def sensitivities(solution: Solution) -> Sensitivities:
     follow = ", except those that are formulas in it" * bool(
         in_data or any(work[key].inputs for key in constants)
     )
-    work.section("Sensitivities", f"Each holds the other {fixed} and constants fixed{follow}.")
+    work.section(
+        "Sensitivities", f"Each holds the other {fixed} and constants fixed{follow}.", detail="answer"
+    )
     work.show(_table(work, moments + constants))
     scale_only = [name for name, each in problem.variables.items() if each.family in SCALE_ONLY]
     if scale_only and model_of(solution) != "moments":
