@@ -85,6 +85,10 @@ def test_sorm_may_pass_through_the_first_order_probability():
     assert sr.check(parabola, "beta = 3; Pf = 1.35e-3").first_error.slip == "other-method"
 
 
+def test_a_variable_called_z_is_not_taken_for_a_name_of_ones_own(section):
+    assert verdicts(section, "sigma_Z = 2.9; V_Z = 2.9/50 = 0.058") == "wrong carried"
+
+
 def test_a_table_with_a_row_for_each_cycle():
     table = "| iteration | R* | beta |\n|--|--|--|\n| 1 | 150 | 3.78 |\n| 2 | 166 | 3.76 |\n| 3 | 168 | - |"
     assert verdicts(extreme(), table) == " ".join(["correct"] * 5)

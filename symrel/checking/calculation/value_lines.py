@@ -21,7 +21,7 @@ from symrel.model.units import is_field_unit, read_unit
 
 # Spellings that are as likely to be a name of the person's own.
 _SHORT = re.compile(r"[a-z]\d*|[Xx]_?\d")
-_COMMON = re.compile(rf"{_SHORT.pattern}|[cCkmNprstvw]_.*|[CN]|.*_[MZ]|mu|sigma|lambda|rho|psi|theta")
+_COMMON = re.compile(rf"{_SHORT.pattern}|[cCkmNprstvw]_.*|[CN]|mu|sigma|lambda|rho|psi|theta")
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,8 @@ def _candidates(desk: Desk, claim: Claim) -> list[Leaf]:
 
 def _may_be_own(desk: Desk, claim: Claim) -> bool:
     """`s1` can be σ₁, but if it isn't, it is more likely the person's own name than a mistake."""
-    if not (_COMMON.fullmatch(claim.spelling) or claim.subject in desk.sheet.names):
+    is_margin = claim.spelling.endswith(("_M", "_Z")) and getattr(claim.subject, "of", ()) in (("g",), ("F",))
+    if not (_COMMON.fullmatch(claim.spelling) or is_margin or claim.subject in desk.sheet.names):
         return False
     if _SHORT.fullmatch(claim.spelling) and claim.spelling not in desk.sheet.solution.quantities:
         return True
