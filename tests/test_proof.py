@@ -70,6 +70,8 @@ def test_every_example_is_proved_in_few_boxes(name):
         ("1e-8 - a", 1e-8),
         ("1000 - a", 1000),
         ("(3 - a)^3", 3),
+        ("2 - abs(a)^0.5 - abs(b)^0.5", math.sqrt(2)),  # the boxes meet where the bases are zero
+        ("8 - abs(a)^1.5", 4),
         ("3 - tan(a)", math.atan(3)),
         ("Piecewise((1, a < 2), (-1, True))", 2),
         ("Piecewise((3 - a, b < 1)) + 0*b", 3),

@@ -1,26 +1,24 @@
 """Straight-line code at a point, on flint's balls: ten times quicker than mpmath, for long quadratures."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from typing import Any
 
 import mpmath as mp
-from flint import arb, ctx
+from flint import arb
 
 from symrel.errors import UndefinedError
 from symrel.model.evaluation import evaluate
 from symrel.model.expression import Expr, Leaf, Number, Op
 from symrel.numerics.compiled import Code
+from symrel.numerics.floats import working_bits
 from symrel.numerics.proof.balls import ON_BALLS, middle
 
 Curve = Callable[..., arb]
 
 
-@contextmanager
-def working_digits(digits: int) -> Iterator[None]:
-    """Sets the precision of flint and of mpmath together."""
-    with mp.workdps(digits), ctx.workprec(mp.mp.prec):
-        yield
+def working_digits(digits: int) -> AbstractContextManager[None]:
+    return working_bits(mp.libmp.dps_to_prec(digits))
 
 
 def _select(condition: arb, yes: arb, no: arb) -> arb:

@@ -12,18 +12,11 @@ from flint import arb, ctx
 
 from symrel.model.evaluation import evaluate
 from symrel.model.expression import Number, Op
-from symrel.model.special_balls import ln_ln_normal_cdf, ln_normal_cdf
+from symrel.numerics.proof.balls import NAN, ON_BALLS, middle
 
-ZERO, NAN = arb(0), arb.nan()
+ZERO = arb(0)
 _LARGEST = arb(10**15)  # beyond this, mpmath decides whether a function has a value
-_QUICK: dict[str, Callable[..., arb]] = {
-    **{name: getattr(arb, name) for name in ("sqrt", "exp", "expm1", "sin", "cos")},
-    "ln": arb.log,
-    "power": arb.__pow__,
-    "Phi": lambda z: (-z / arb(2).sqrt()).erfc() / 2,
-    "ln_Phi": ln_normal_cdf,
-    "ln_ln_Phi": ln_ln_normal_cdf,
-}
+_QUICK = ("sqrt", "exp", "expm1", "ln", "power", "sin", "cos", "Phi", "ln_Phi", "ln_ln_Phi")
 
 
 @contextmanager
@@ -44,10 +37,7 @@ def from_mpf(value: mp.mpf) -> arb:
 
 def to_mpf(value: arb) -> mp.mpf:
     """Exact, whatever mpmath's precision."""
-    middle = value.mid()
-    if not middle.is_finite():
-        return mp.mpf(float(middle))
-    return mp.make_mpf(mp.libmp.from_man_exp(*map(int, middle.man_exp())))
+    return middle(value) if value.mid().is_finite() else mp.mpf(float(value))
 
 
 def size(value: arb) -> arb:
@@ -58,7 +48,7 @@ def on_floats(name: str) -> Callable[..., Any]:
     """An operation of compiled code. It gives NaN or raises ValueError where it is undefined."""
     if name in _OWN:
         return _OWN[name]
-    quick = _QUICK.get(name)
+    quick = ON_BALLS[name] if name in _QUICK else None
 
     def apply(*balls: arb) -> arb:
         args, bits = [each.mid() for each in balls], ctx.prec
@@ -76,8 +66,8 @@ def on_floats(name: str) -> Callable[..., Any]:
 
 
 def _select(condition: arb, yes: arb, no: arb) -> arb:
-    middle = condition.mid()
-    return yes if middle <= ZERO else no if middle > ZERO else NAN
+    value = condition.mid()
+    return yes if value <= ZERO else no if value > ZERO else NAN
 
 
 def _least(*args: arb) -> arb:

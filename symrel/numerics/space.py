@@ -157,7 +157,7 @@ class StandardSpace:
     def precise(self, lines: tuple[int, ...], u: Sequence[arb], directions: Sequence[Any] = ()) -> list[Any]:
         """The values of lines of the code at u. Like the next two, it is for use within `working_bits`."""
         if self.is_correlated:
-            u = [sum(value * u[j] for j, value in row.items()) for row in self.factor_rows()]
+            u = [sum((value * u[j] for j, value in row.items()), ZERO) for row in self.factor_rows()]
         return self.machine(mp.mp.prec).program("precise", lines)([*u, *directions])
 
     def precise_gradient(self, line: int, u: Sequence[arb]) -> tuple[arb, list[arb]]:

@@ -74,7 +74,7 @@ def _power(base: Interval, exponent: Interval) -> Interval:
     if base[0] < _ZERO and not (as_ball(exponent).is_finite() and not as_ball(exponent).contains_integer()):
         return ANYTHING  # a negative number has whole powers
     if base[1].is_zero():
-        return _ZERO, _UP
+        return _ZERO, _ZERO if power > _ZERO else _UP
     return ON_INTERVALS["exp"](_mul(exponent, ON_INTERVALS["ln"](base)))
 
 

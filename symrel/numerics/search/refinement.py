@@ -3,7 +3,7 @@
 The unknowns are u and a multiplier for each active side c. The equations are u + Σ λ∇c = 0 and c = 0.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -118,9 +118,8 @@ class _System:
                 )
             with working_bits(bits):
                 tolerance = arb(10) ** -(digits + 1)
-                settled = list(
-                    map(partial(_settled, tolerance), values, rough, earlier or [None] * len(values))
-                )
+                before: Sequence[arb | None] = earlier or (None,) * len(values)
+                settled = map(partial(_settled, tolerance), values, rough, before)
                 sure = [each for each in settled if each is not None]
                 if len(sure) == len(values) and (earlier or not _is_zero(sure[: self.field.space.size])):
                     return self._finish(sure, state, tolerance), state[self.size :], bits
