@@ -263,9 +263,9 @@ def _add_other_points(
     work.conclude(key)
     work.warnings.append(
         prose(
-            "{} counts the nearest design point only. The others add to it, and {} counts all that "
-            "were found.",
+            "{} counts the nearest design point only. The others {} it, and {} counts all that were found.",
             PF,
+            "take from" if origin_fails else "add to",
             key,
         )
     )

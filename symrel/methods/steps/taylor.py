@@ -60,7 +60,7 @@ def _branch_at_means(work: Derivation, problem: Problem, function: Expr) -> Expr
     point = {x: work[quantity("mu", x) if x in problem.names else x].number for x in leaves(function)}
     if None in point.values():
         raise InputError(
-            "With symbolic means the governing branch of g isn't known. Give g without branches."
+            "With symbolic means or constants the governing branch of g isn't known. Give g without branches."
         )
     with mp.workdps(work.precision):
         return branch_at(function, point, problem.names)
