@@ -161,7 +161,7 @@ def test_a_followed_sweep_has_all_its_digits(searches):
     variables = {"R": sr.Lognormal(mean=10, cov=0.2), "Q": sr.Lognormal(mean=4, cov=0.3)}
     values = [12, 2, 3, 5, 7, 9, 20, 15]
     result = sr.sweep(sr.Problem("R - Q", variables), vary="R", values=values)
-    assert len(searches) == 1
+    assert not searches
     assert result.values == tuple(values)
     with mp.workdps(30):
         a, b = mp.log(mp.mpf("1.04")), mp.log(mp.mpf("1.09"))

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from inspect import signature
 from typing import Any
 
 import mpmath as mp
-import numpy as np
 import sympy as sp
 
 from symrel.derivation.data import data_section
@@ -32,7 +32,7 @@ from symrel.model.expression import Expr, Name, Number, leaves
 from symrel.model.numbers import read_value
 from symrel.model.problem import Problem
 from symrel.numerics import continuation
-from symrel.numerics.design_point import Search, find_design_points
+from symrel.numerics.design_point import find_design_points
 from symrel.numerics.space import StandardSpace
 from symrel.render import Displayable
 from symrel.solution import as_data
@@ -192,37 +192,17 @@ def _by_method(parameter: Parameter, value: Expr, method: Any, options: dict[str
 
 
 def _by_search(parameter: Parameter, values: Sequence[Expr], model: str, digits: int) -> list[_Outcome]:
-    """A full search in the middle, and elsewhere wherever following its design point is in doubt."""
-    outcomes: dict[int, _Outcome] = {}
-
-    def search(k: int) -> tuple[Problem, Search] | None:
-        try:
-            problem = parameter.changed(values[k])
-            found = find_design_points(problem, model, digits)
-        except SymrelError as error:
-            outcomes[k] = _Outcome(pf=sp.nan, failure=str(error))
-            return None
-        outcomes[k] = _Outcome(found.points[0].beta, None, (*_caveats(problem, model), *found.warnings))
-        return problem, found
-
+    """One design point is followed through the values, with a full search wherever that is in doubt."""
     with mp.workprec(53):
-        usable = sorted(range(len(values)), key=lambda k: evaluate(values[k], {}))
+        order = sorted(range(len(values)), key=lambda k: evaluate(values[k], {}))
     for end in (0, -1):  # what lies between two values that the data allow is allowed too
-        while usable and not _is_allowed(parameter, values[usable[end]]):
-            usable.pop(end)
-    is_worthwhile = len(usable) >= _WORTH_FOLLOWING and digits <= continuation.MOST_DIGITS
-    if is_worthwhile and (solved := search(usable.pop(len(usable) // 2))):
-        remarks = _caveats(solved[0], model)
-        indices = _followed(parameter, model, *solved, [values[k] for k in usable])
-        outcomes |= {
-            k: _Outcome(beta, None, remarks)
-            for k, beta in zip(usable, indices, strict=False)
-            if beta is not None
-        }
-    for k in range(len(values)):
-        if k not in outcomes:
-            search(k)
-    return [outcomes[k] for k in range(len(values))]
+        while order and not _is_allowed(parameter, values[order[end]]):
+            order.pop(end)
+    followed = {}
+    if len(order) >= _WORTH_FOLLOWING and digits <= continuation.MOST_DIGITS:
+        with suppress(SymrelError):  # the searches will meet it again, and report it
+            followed = dict(zip(order, _followed(parameter, model, [values[k] for k in order]), strict=False))
+    return [followed.get(k) or _searched(parameter, value, model, digits) for k, value in enumerate(values)]
 
 
 def _is_allowed(parameter: Parameter, value: Expr) -> bool:
@@ -233,18 +213,23 @@ def _is_allowed(parameter: Parameter, value: Expr) -> bool:
     return True
 
 
-def _followed(
-    parameter: Parameter, model: str, member: Problem, found: Search, values: list[Expr]
-) -> list[mp.mpf | None]:
-    """Empty unless the `member` has one smooth design point and nothing to warn of."""
-    space, (point, *others) = StandardSpace(member, model), found.points
-    if others or found.warnings or not (point.smooth and continuation.can_follow(space)):
-        return []
+def _searched(parameter: Parameter, value: Expr, model: str, digits: int) -> _Outcome:
     try:
-        family = parameter.changed(_UNKNOWN)
-    except InputError:
+        problem = parameter.changed(value)
+        found = find_design_points(problem, model, digits)
+    except SymrelError as error:
+        return _Outcome(pf=sp.nan, failure=str(error))
+    return _Outcome(found.points[0].beta, None, (*_caveats(problem, model), *found.warnings))
+
+
+def _followed(parameter: Parameter, model: str, values: list[Expr]) -> list[_Outcome | None]:
+    member = parameter.changed(values[len(values) // 2])
+    space = StandardSpace(member, model)
+    if not continuation.can_follow(space):
         return []
-    return continuation.follow(space, family, _UNKNOWN, values, np.array(point.u, dtype=float))
+    indices = continuation.follow(space, parameter.changed(_UNKNOWN), _UNKNOWN, values)
+    remarks = _caveats(member, model)
+    return [None if beta is None else _Outcome(beta, None, remarks) for beta in indices]
 
 
 def _caveats(problem: Problem, model: str) -> tuple[str, ...]:

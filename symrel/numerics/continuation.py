@@ -21,15 +21,19 @@ from symrel.model.problem import Problem
 from symrel.model.variables import Normal
 from symrel.numerics.ball_program import on_balls, working_digits
 from symrel.numerics.compiled import Code
+from symrel.numerics.design_point import find_design_points
 from symrel.numerics.monotonic import is_monotonic
 from symrel.numerics.program import Machine
 from symrel.numerics.proof.balls import enclose, middle
+from symrel.numerics.search.regions import lines_of
 from symrel.numerics.search.survey import directions
 from symrel.numerics.space import StandardSpace
 
 MOST_DIGITS = 18
 _DIGITS = 56  # the ball round a shape that solves an equation has only half of them
 _MOST_VARIABLES = 6  # beyond this the survey would be too thin to trust
+_FEW_VARIABLES = 3
+_FIRST_STEP = 5  # at most, as a long tail makes the tangent plane overshoot
 _ROUNDS = 80
 _SETTLED = 1e-11
 _LEAST_INDEX = 1e-3  # nearer the origin, too few of β's digits are sure
@@ -37,15 +41,22 @@ _CHUNK = 200_000  # points of the survey at a time
 
 
 def can_follow(space: StandardSpace) -> bool:
-    return space.size <= _MOST_VARIABLES and not space.compiled.code.branches[space.compiled.limit_state]
+    """With more than a few variables the survey is thin, so a full search must find one plain point too."""
+    code, g = space.compiled.code, space.compiled.limit_state
+    if space.size > _MOST_VARIABLES or code.branches[g]:
+        return False
+    if space.size <= _FEW_VARIABLES and not lines_of(code, g, "sin", "cos"):
+        return True
+    found = find_design_points(space.problem, space.model, 1)
+    return len(found.points) == 1 and found.points[0].smooth and not found.warnings
 
 
 def follow(
-    space: StandardSpace, family: Problem, unknown: Name, values: Sequence[Expr], start: np.ndarray
+    space: StandardSpace, family: Problem, unknown: Name, values: Sequence[Expr]
 ) -> list[mp.mpf | None]:
     """β at each of the `values` of the symbol `unknown` in `family`, or None where it isn't sure.
 
-    `space` is that of any one member of the family, and `start` is its design point.
+    `space` is that of any one member of the family.
     """
     definitions = family.definitions(distributions=space.model != "moments")
     moving = _depending_on(unknown, definitions)
@@ -69,7 +80,7 @@ def follow(
             columns = _Columns(space.factor, machine, line, np.array(members, dtype=float).T)
         except InputError:  # there is no derivative by a shape, for instance
             return found
-        u, slope, settled = columns.iterate(np.outer(start, np.ones(len(values))))
+        u, slope, settled = columns.iterate()
         side = np.sign(columns.G(np.zeros_like(u)))
         sure = settled & (side * (slope * u).sum(axis=0) < 0) & columns.is_alone(u, side)
         if not sure.any():
@@ -109,19 +120,25 @@ class _Columns:
     def G(self, u: np.ndarray) -> np.ndarray:
         return self._value([*_times(self._factor, u), *self.parameters])[0]
 
-    def iterate(self, start: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Hasofer and Lind's cycle, from the start and from each axis on the start's side.
+    def _tangent(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        value, *by_z = np.broadcast_arrays(*self._slopes([*_times(self._factor, u), *self.parameters]))
+        return value, _times(self._factor.T, np.array(by_z))
+
+    def iterate(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Hasofer and Lind's cycle, from the origin and from each axis on the side that it leads to.
 
         Its step along the limit state is scaled by the curvature met in the last one, as in a survey.
         Returns the point, the gradient there, and whether all the starts settle on it.
         """
-        size = len(start)
+        size = len(self._factor)
+        value, slope = self._tangent(np.zeros((size, self.parameters.shape[1])))
+        steepness = np.linalg.norm(slope, axis=0)
+        start = -slope / steepness * (value / steepness).clip(-_FIRST_STEP, _FIRST_STEP)
         towards = np.where(self._factor @ start < 0, -1, 1) * np.linalg.norm(start, axis=0)
         u = np.concatenate([start[:, None], self._factor.T[:, :, None] * towards], axis=1)
         step, pull = np.zeros_like(u), u
         for _ in range(_ROUNDS):
-            value, *by_z = np.broadcast_arrays(*self._slopes([*_times(self._factor, u), *self.parameters]))
-            slope = _times(self._factor.T, np.array(by_z))
+            value, slope = self._tangent(u)
             across = slope / (slope * slope).sum(axis=0)
             before, pull = pull, u - across * (slope * u).sum(axis=0)
             slid = step - across * (slope * step).sum(axis=0)
