@@ -54,7 +54,7 @@ def check(solution: Solution, work: str | Mapping[Any, Any], *, rtol: float | No
     for plan in chain(readings[1:], variants(readings[-1], claims, sheet)):
         if not _faults(best) or (plan not in readings and not _has_unexplained_cycle(best)):
             break
-        better = mark(Sheet(solution), plan, best)
+        better = mark(sheet.afresh(), plan, best)
         best = best if better is None else better
     return best
 

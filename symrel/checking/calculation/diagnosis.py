@@ -113,7 +113,7 @@ def find_slip(
         cases = [Case(script, rivals, key, base, figure.figures) for base in group]
         for slip, case in ((slip, case) for slip in slips for case in cases):
             for rank, change in enumerate(islice(filter(None, slip.changes(case)), _MOST_CHANGES)):
-                value = replace(case.base, formulas=change)(key)
+                value = case.base.changed(change, key)
                 if abs(value - figure.value) > _LOOSEST * abs(value) or math.isclose(value, case.base(key)):
                     continue
                 # Among the many small changes far back, one would fit any near miss by chance.

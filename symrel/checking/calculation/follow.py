@@ -24,6 +24,7 @@ _LEAST_FIGURES = 3
 _MIXTURES = 24
 _RECENT = 12  # written values that are tried one by one
 _TABLED = ("beta", "alpha", "z", "u")  # read to a number of decimals
+_BETWEEN = ", with the steps between rounded"
 
 Rounding = Callable[[Leaf, float], float]
 
@@ -162,15 +163,17 @@ class _Attempt:
         if self._is_close(NEAR) and may_drift_to(self.script, base, self.key, self._fits_within):
             yield base, ", with some further digits kept"
         figures = figures_kept(self.script, self.figure)
-        if self._meets_a_half(figures):  # people and calculators round these either way
+        if self._is_close(3 * NEAR) and self._meets_a_half(figures):  # these get rounded either way
             for seed in range(_MIXTURES):
                 rounding = partial(_halves_either_way, Random(seed), figures)
-                yield from self._if_close(with_rounding(base, self.key, rounding), 3 * NEAR)
-        for seed in range(_MIXTURES if self.wrong == self._anything_spoilt() else 0):
+                yield from self._if_it_fits(with_rounding(base, self.key, rounding), _BETWEEN)
+        for seed in range(_MIXTURES if self._is_close(NEAR) and self.wrong == self._anything_spoilt() else 0):
             random = Random(seed)
             fixed = {k: v for k, v in base.fixed.items() if written[k].wrong or random.random() < 0.8}
             rounding = partial(_now_and_then, random, figures)
-            yield from self._if_close(with_rounding(replace(base, fixed=fixed), self.key, rounding), NEAR)
+            yield from self._if_it_fits(
+                with_rounding(replace(base, fixed=fixed), self.key, rounding), _BETWEEN
+            )
 
     def _meets_a_half(self, figures: int) -> bool:
         halves = []
@@ -189,10 +192,6 @@ class _Attempt:
     def _if_it_fits(self, scenario: Scenario, remark: str) -> Iterator[tuple[Scenario, str]]:
         if self.figure.fits(scenario(self.key)):
             yield scenario, remark
-
-    def _if_close(self, scenario: Scenario, reach: float) -> Iterator[tuple[Scenario, str]]:
-        if self._is_close(reach):
-            yield from self._if_it_fits(scenario, ", with the steps between rounded")
 
     def _is_close(self, reach: float) -> bool:
         """Rounding that is only supposed may not excuse much."""
@@ -215,6 +214,8 @@ class _Attempt:
 
     def _roundings(self) -> Iterator[tuple[Scenario, str]]:
         """With the steps that were not written down rounded too, all in one way."""
+        if not self._is_close(3 * NEAR):
+            return
         direct, kept = self.script.sheet[self.key].inputs, figures_kept(self.script, self.figure)
         roundings: list[Rounding] = [lambda _, x: round_to(x, kept)]
         for n in (3, 4):
@@ -223,9 +224,9 @@ class _Attempt:
                 partial(lambda n, name, x: round(x, n - 1) if kind_of(name) in _TABLED else x, n)
             )
         for rounding in roundings:
-            yield from self._if_close(with_rounding(self.base, self.key, rounding), 3 * NEAR)
+            yield from self._if_it_fits(with_rounding(self.base, self.key, rounding), _BETWEEN)
         if kind_of(self.key) not in NEAR_ONE:
-            yield from self._if_close(replace(self.base, figures=kept), 3 * NEAR)
+            yield from self._if_it_fits(replace(self.base, figures=kept), _BETWEEN)
 
     def _through_equals(self) -> Scenario:
         """A quantity that the graph holds twice, as σ_g and the length of G, is worked out once on paper."""

@@ -8,8 +8,8 @@ from itertools import islice
 
 from symrel.checking.calculation.comments import quoted
 from symrel.checking.calculation.diagnosis import edited
+from symrel.checking.calculation.doubles import zero_near
 from symrel.checking.calculation.figures import NOISE, show
-from symrel.checking.calculation.scenario import zero_near
 from symrel.checking.calculation.script import Finding
 from symrel.checking.calculation.sheet import G_REDUCED, G, kind_of, uncycled
 from symrel.checking.calculation.slips import dropped, flipped, without_root

@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 
 from symrel.checking.calculation.claims import Claim
 from symrel.checking.calculation.cycles import stated_cycle
+from symrel.checking.calculation.doubles import estimate
 from symrel.checking.calculation.figures import figure_of
-from symrel.checking.calculation.scenario import estimate
 from symrel.checking.calculation.sheet import BETA, G, Sheet, cycle_of, kind_of, starred, uncycled
 from symrel.errors import SolveError
 from symrel.methods.registry import solve
@@ -157,7 +157,7 @@ def sheet_for(plan: Plan, claims: list[Claim], sheet: Sheet) -> Sheet:
     # A whole point with no value solved for, such as the means, is off the limit state.
     is_off = plan.is_point and len(plan.values) == len(sheet.names) and not plan.solved
     if is_off or not plan.start or not all(_is_usual(claims[i], key, sheet) for i, key in plan.start.items()):
-        sheet = Sheet(sheet.solution, _run(plan, sheet))
+        sheet = sheet.afresh(_run(plan, sheet))
     if sheet.last_cycle and (is_off or plan.is_free):
         start: dict[Quantity, Expr] = {
             key: read_value(x, str(key)) for key, x in plan.values.items() if is_off

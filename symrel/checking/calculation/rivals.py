@@ -14,6 +14,7 @@ from symrel.methods.steps.calculus import is_linear
 from symrel.model.expression import Expr, Leaf, Quantity, quantity
 from symrel.model.problem import Problem
 from symrel.model.variables import Moments
+from symrel.solution import Solution
 
 _FIRST_ORDER = ("mvfosm", "safety_factor", "rosenblueth", "hasofer_lind", "form")
 _SEARCHING = ("hasofer_lind", "rackwitz_fiessler", "form", "sorm")
@@ -21,12 +22,13 @@ _COMPARED = ("beta", "Pf", "alpha", "x", "z", "u")
 _MOST_VARIABLES = 20  # past this, solving again would keep the marker waiting
 
 
-def _sheet(problem: Problem, method: str, **options: Any) -> Sheet | None:
+def _solved(problem: Problem, method: str, **options: Any) -> Solution | None:
     if len(problem.names) > _MOST_VARIABLES:
         return None
     try:
         quick = {"search": "local"} if method in _SEARCHING else {}
-        return Sheet(solve(problem, method, digits=15, **options | quick))
+        solution = solve(problem, method, digits=15, **options | quick)
+        return solution if solution.steps else None  # the working is made on first use, and may fail
     except SymrelError:
         return None
 
@@ -51,8 +53,8 @@ class Rival:
             method = "mvfosm" if run.method == "cornell" and not is_linear(problem) else run.method
         except SymrelError:
             return None
-        sheet = _sheet(problem, method, **run._options)
-        return replace(self.script, space=Space(sheet)) if sheet else None
+        solution = _solved(problem, method, **run._options)
+        return None if solution is None else replace(self.script, space=Space(Sheet(solution)))
 
 
 class Rivals:
@@ -109,8 +111,10 @@ class Rivals:
 
     def _by(self, method: str) -> Sheet | None:
         if method not in self._methods:
-            problem = self.script.sheet.problem
-            # For a plane the closed form gives Hasofer and Lind's results without a search.
-            closed = method == "hasofer_lind" and is_linear(problem)
-            self._methods[method] = _sheet(problem, "cornell" if closed else method)
+            problem, solved = self.script.sheet.problem, self.script.sheet.by_method
+            if method not in solved:
+                # For a plane the closed form gives Hasofer and Lind's results without a search.
+                closed = method == "hasofer_lind" and is_linear(problem)
+                solved[method] = _solved(problem, "cornell" if closed else method)
+            self._methods[method] = None if (solution := solved[method]) is None else Sheet(solution)
         return self._methods[method]

@@ -6,76 +6,18 @@ Marking tries hundreds of these for a line, so they run in doubles.
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import dataclass, field
+from itertools import islice
 
-import mpmath as mp
 import numpy as np
 
-from symrel.checking.calculation.figures import NOISE, as_float, round_to
+from symrel.checking.calculation.doubles import estimate, zero_near
+from symrel.checking.calculation.figures import NOISE
 from symrel.checking.calculation.sheet import Sheet
-from symrel.model.evaluation import evaluate
-from symrel.model.expression import Expr, Leaf, Number, Op, leaves
-from symrel.model.functions import FUNCTIONS
+from symrel.model.expression import Expr, Leaf
 
-_ARITHMETIC: dict[str, Any] = {
-    "sum": lambda *terms: math.fsum(terms),
-    "product": lambda *factors: math.prod(factors),
-    "neg": operator.neg,
-    "quotient": operator.truediv,
-    "power": math.pow,
-}
 _MOST_STEPS = 30
-
-
-def estimate(expr: Expr, value: Callable[[Leaf], float], figures: int = 0) -> float:
-    """A formula's value, or NaN. With `figures`, the result of each operation is rounded."""
-    if not isinstance(expr, Op):
-        if isinstance(expr, Number):
-            return as_float(expr.value) if expr.is_exact else float(expr.value)
-        return value(expr)  # type: ignore[arg-type]
-    try:
-        if expr.name in _ARITHMETIC or expr.name in FUNCTIONS:
-            function = _ARITHMETIC.get(expr.name) or FUNCTIONS[expr.name].double
-            result = float(function(*[estimate(arg, value, figures) for arg in expr.args]))
-        else:
-            result = _by_mpmath(expr, value)
-    except (ArithmeticError, ValueError, TypeError):
-        return math.nan
-    if not math.isfinite(result):
-        return result if expr.name in ("infinity", "neg") else math.nan
-    return round_to(result, figures) if figures else result
-
-
-def _by_mpmath(expr: Op, value: Callable[[Leaf], float]) -> float:
-    if expr.name == "root":
-        body, unknown, guess, *limits = expr.args
-        known = {name: value(name) for name in leaves(body) if name != unknown}
-        start = estimate(guess, value)
-        root = zero_near(lambda x: estimate(body, lambda name: known.get(name, x)), start)
-        ends = [estimate(end, value) for end in limits] or [-math.inf, math.inf]
-        if ends[0] < root < ends[1] and root * start > 0:
-            return root
-    with mp.workdps(20):
-        inputs = {name: mp.mpf(value(name)) for name in leaves(expr)}
-        return float(evaluate(expr, inputs)) if all(map(mp.isfinite, inputs.values())) else math.nan
-
-
-def zero_near(curve: Callable[[float], float], guess: float) -> float:
-    """A zero by the secant method, or NaN. It is far quicker than the bracketing that true values get."""
-    a, b = guess, guess * 1.001 or 1e-3
-    fa, fb = curve(a), curve(b)
-    first = max(abs(fa), abs(fb))
-    for _ in range(_MOST_STEPS):
-        if fa == fb or math.isnan(fb):
-            break
-        a, fa, b = b, fb, b - fb * (b - a) / (fb - fa)
-        fb = curve(b)
-        if not fb or abs(b - a) <= 1e-14 * abs(b):
-            break
-    return b if abs(fb) <= 1e-9 * first else math.nan
 
 
 @dataclass
@@ -87,6 +29,8 @@ class Scenario:
     figures: int = 0  # kept by each single operation
     used: set[Leaf] = field(default_factory=set, init=False)  # of `fixed` and `formulas`
     _values: dict[Leaf, float] = field(default_factory=dict, init=False)
+    _users: dict[Leaf, list[Leaf]] = field(default_factory=dict, init=False)  # the steps worked from each
+    _indexed: int = field(default=0, init=False)  # how many of the values `_users` covers
 
     def __call__(self, key: Leaf) -> float:
         if (value := self._values.get(key)) is None:
@@ -108,12 +52,12 @@ class Scenario:
         node = self.sheet[key]
         if node.formula is None:
             value = self._found(key)
-        elif not node.inputs or self.figures:
-            value = estimate(node.formula, self, self.figures * bool(node.inputs))
+        elif node.inputs and self.figures:
+            value = self.of(node.formula)
         else:
-            inputs = tuple([self(name) for name in node.inputs])
+            inputs = tuple(map(self, node.inputs))
             if inputs not in node.seen:
-                node.seen[inputs] = estimate(node.formula, self)
+                node.seen[inputs] = node.function(inputs)
             value = node.seen[inputs]
         return self.rounding(key, value) if self.rounding and node.inputs and math.isfinite(value) else value
 
@@ -126,30 +70,52 @@ class Scenario:
             math.isclose(a, sheet.true(name), rel_tol=NOISE) for a, name in zip(data, sheet.data, strict=True)
         ):
             return sheet.true(key)
-        if data not in sheet[key].seen:
-            for name, value in zip(sheet.unknowns, _design_point(sheet, data), strict=True):
-                sheet[name].seen[data] = value
-        return sheet[key].seen[data]
+        if data not in sheet.searched:
+            sheet.searched[data] = _design_point(sheet, data)
+        return sheet.searched[data][sheet.unknowns.index(key)]
 
     def implied(self, name: Leaf, later: Leaf) -> float:
         """The value of one of its inputs that would make a step come out as it is fixed."""
-        formula, at = self.sheet[later].formula, self(name)
-        assert formula is not None
+        node = self.sheet[later]
+        values, at = [self(each) for each in node.inputs], node.inputs.index(name)
         return zero_near(
-            lambda x: estimate(formula, lambda k: x if k == name else self(k)) - self.fixed[later], at
+            lambda x: node.function([*values[:at], x, *values[at + 1 :]]) - self.fixed[later], values[at]
         )
 
     def but(self, fixed: Mapping[Leaf, float]) -> Scenario:
-        return replace(self, fixed={**self.fixed, **fixed})
+        return Scenario(self.sheet, {**self.fixed, **fixed}, self.formulas, self.rounding, self.figures)
+
+    def changed(self, formulas: Mapping[Leaf, Expr], key: Leaf) -> float:
+        """A value with other formulas, working again only the steps that these can reach."""
+        other = Scenario(self.sheet, self.fixed, formulas, self.rounding, self.figures)
+        if not self.formulas:
+            for name in (key, *(() if self.fixed else self.sheet.data)):  # true unknowns don't ask for data
+                self(name)
+            self._index()
+            other._values = self._values.copy()
+            pending = list(formulas)
+            for name in pending:
+                other._values.pop(name, None)
+            for name in pending:
+                for user in self._users.get(name, ()):
+                    if other._values.pop(user, None) is not None:
+                        pending.append(user)
+        return other(key)
+
+    def _index(self) -> None:
+        sheet = self.sheet
+        for key in islice(self._values, self._indexed, None):
+            if key not in self.fixed:
+                for name in sheet.data if key in sheet.unknowns else sheet[key].inputs:
+                    self._users.setdefault(name, []).append(key)
+        self._indexed = len(self._values)
 
 
 def _design_point(sheet: Sheet, data: tuple[float, ...]) -> list[float]:
     """β and α for other data, by Newton's method from the true ones."""
-    given = Scenario(sheet, dict(zip(sheet.data, data, strict=True)))
 
     def residuals(point: np.ndarray) -> np.ndarray:
-        at = given.but(dict(zip(sheet.unknowns, point.tolist(), strict=True)))
-        return np.array([at.of(condition) for condition in sheet.conditions])
+        return np.array(sheet.residuals([*data, *point.tolist()]))
 
     point, moved = np.array([sheet.true(key) for key in sheet.unknowns]), math.inf
     with np.errstate(all="ignore"):

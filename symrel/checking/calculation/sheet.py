@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
@@ -10,6 +10,7 @@ from random import Random
 import mpmath as mp
 import sympy as sp
 
+from symrel.checking.calculation.doubles import Function, compiled
 from symrel.derivation.step import Step
 from symrel.model.evaluation import evaluate
 from symrel.model.exact import to_float
@@ -45,6 +46,12 @@ class Node:
     @cached_property
     def inputs(self) -> tuple[Leaf, ...]:
         return () if self.formula is None else leaves(self.formula)
+
+    @cached_property
+    def function(self) -> Function:
+        """Of the values of the inputs."""
+        assert self.formula is not None
+        return compiled(self.formula, self.inputs)
 
     @property
     def role(self) -> str:
@@ -85,6 +92,10 @@ class Sheet:
         self._true: dict[Leaf, float] = {}
         self._extended: set[int] = set()
         self._cones: dict[Leaf, frozenset[Leaf]] = {}
+        self.searched: dict[
+            tuple[float, ...], list[float]
+        ] = {}  # the `unknowns`, by the values of the `data`
+        self.by_method: dict[str, Solution | None] = {}  # of the same problem
         self.run = run = run or solution
         for step in solution.steps:
             if cycle_of(step.key) is None:
@@ -99,6 +110,8 @@ class Sheet:
         self._give_parameters_values()
         self._add_usual_quantities()
         self._route_through_variances()
+        for node in self.nodes.values():  # a key that is the same object is found without comparing it
+            node.inputs = tuple(self.nodes[name].key if name in self.nodes else name for name in node.inputs)
 
     def __contains__(self, key: Leaf) -> bool:
         return key in self.nodes or self._extend(key)
@@ -107,6 +120,12 @@ class Sheet:
         if (node := self.nodes.get(key)) is None:
             self._extend(key)
         return node or self.nodes[key]
+
+    def afresh(self, run: Solution | None = None) -> Sheet:
+        """A clean sheet for another reading of the work, which need not repeat this one's searches."""
+        sheet = Sheet(self.solution, run)
+        sheet.searched, sheet.by_method = self.searched, self.by_method
+        return sheet
 
     def add(self, key: Leaf, formula: Expr, aliases: tuple[Quantity, ...] = ()) -> Leaf:
         if key not in self.nodes:
@@ -201,6 +220,22 @@ class Sheet:
         unknowns = set(self.unknowns)
         reached = self.upstream(dict.fromkeys(name for r in self.conditions for name in leaves(r)))
         return tuple(key for key in reached if key not in unknowns and unknowns.isdisjoint(self.cone(key)))
+
+    @cached_property
+    def residuals(self) -> Callable[[list[float]], list[float]]:
+        """The `conditions`, as a function of the values of the `data` and then the `unknowns`."""
+        given = (*self.data, *self.unknowns)
+        reached = self.upstream(dict.fromkeys(name for r in self.conditions for name in leaves(r)), given)
+        between = sorted((key for key in reached if key not in given), key=lambda key: len(self.cone(key)))
+        formulas = (*(self[key].formula for key in between), *self.conditions)
+        steps = [compiled(formula, (*given, *between)) for formula in formulas]  # type: ignore[arg-type]
+
+        def run(values: list[float]) -> list[float]:
+            for step in steps:
+                values.append(step(values))
+            return values[len(given) + len(between) :]
+
+        return run
 
     def normal(self, x: Name, cycle: int | None) -> tuple[Quantity, Quantity]:
         """The mean and the standard deviation that reduce a variable in a cycle."""

@@ -271,7 +271,7 @@ def _sign_of_term(case: Case) -> Iterator[Change]:
 
 
 def _power_of_ten(case: Case) -> Iterator[Change]:
-    yield from ({case.key: case.value(case.key * Number(10.0**n))} for n in range(-12, 13) if n)
+    yield from ({case.key: Number(case.base(case.key) * 10.0**n)} for n in range(-12, 13) if n)
 
 
 def _power_of_ten_behind(case: Case) -> Iterator[Change]:
