@@ -54,7 +54,7 @@ class StandardSpace:
         self.is_correlated = bool(problem.correlated_pairs)
         self._bits = 0
         self._numbers: dict[Leaf, mp.mpf] = {}
-        self._rows: list[dict[int, mp.mpf]] = []
+        self._rows: list[dict[int, mp.mpf]] = [{i: mp.mp.one} for i in range(self.size)]
         self._factor: list[SparseRow] = []  # the same in precise floats, once they are needed
         self._machines: dict[int, Machine] = {}
 
@@ -85,7 +85,8 @@ class StandardSpace:
 
     def factor_rows(self) -> list[SparseRow]:
         """The nonzero entries of each row of L, to the working precision at least."""
-        self._work_out(mp.mp.prec)
+        if self.is_correlated:
+            self._work_out(mp.mp.prec)
         if not self._factor:
             self._factor = [SparseRow({j: arb(value) for j, value in row.items()}) for row in self._rows]
         return self._factor
@@ -101,7 +102,8 @@ class StandardSpace:
     @cached_property
     def factor(self) -> np.ndarray:
         """L in doubles."""
-        self._work_out(_BITS_FOR_DOUBLES)
+        if self.is_correlated:
+            self._work_out(_BITS_FOR_DOUBLES)
         factor = np.zeros((self.size, self.size))
         for i, row in enumerate(self._rows):
             factor[i, list(row)] = [float(value) for value in row.values()]
@@ -199,13 +201,12 @@ class StandardSpace:
                 from symrel.numerics.nataf import normal_correlations
 
                 pairs = normal_correlations(self.problem, mp.mp.dps)
-            self._numbers, self._rows, self._bits = numbers, _cholesky_rows(self.problem.names, pairs), bits
-            self._factor = []
+            if pairs:
+                self._rows, self._factor = _cholesky_rows(self.problem.names, pairs), []
+            self._numbers, self._bits = numbers, bits
 
 
 def _cholesky_rows(names: Sequence[Name], pairs: dict[tuple[Name, Name], mp.mpf]) -> list[dict[int, mp.mpf]]:
-    if not pairs:
-        return [{i: mp.mp.one} for i in range(len(names))]
     rows: list[dict[int, mp.mpf]] = []
     for i, name in enumerate(names):
         row: dict[int, mp.mpf] = {}
