@@ -192,3 +192,11 @@ def test_too_many_roots_are_refused():
 
 def test_a_term_that_cancels_is_no_obstacle():
     assert_exact(plane("b/b + a - b", b=FLAT), lambda: mp.quad(lambda b: Phi(b - 1), [0, 1]))
+
+
+@pytest.mark.parametrize(
+    ("g", "names"), [("sin(1/a)", "a"), ("sin(1/a) + b", "ab"), ("sin(20*a*b) + 0.9", "ab")]
+)
+def test_roots_too_close_for_the_grid_are_refused(g, names):
+    with pytest.raises(sr.SolveError, match="too often"):
+        sr.integrate(sr.Problem(g, dict.fromkeys(names, UNIT)))

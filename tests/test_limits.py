@@ -121,3 +121,22 @@ def test_the_manual_states_every_limit():
 def test_a_special_function_has_its_limit_too(call):
     with pytest.raises(sr.InputError, match="past the limit"):
         sr.Problem(f"x - {call}", {"x": sr.Normal(mean=0, std=1)})
+
+
+@pytest.mark.parametrize("family", [sr.Gamma, sr.Weibull, sr.Frechet, sr.Beta])
+def test_a_shape_has_its_limit(family):
+    with pytest.raises(sr.InputError, match="limit of 100,000,000"):
+        family(mean=0.5, std=1e-9, **({"lower": 0, "upper": 1} if family is sr.Beta else {}))
+
+
+@pytest.mark.parametrize(
+    ("variable", "p", "expected"),
+    [
+        (sr.Gamma(shape=2, scale=1), "1e-2000", sp.sqrt(2) / 10**1000),  # F is x²/2 there
+        (sr.Weibull(shape=4, scale=3), "1e-2000", sp.Rational(3, 10**500)),
+        (sr.Exponential(mean=1), "1 - 1e-2000", 2000 * sp.log(10)),
+        (sr.Uniform(lower=-1, upper=0), "1 - 1e-2000", sp.Rational(-1, 10**2000)),
+    ],
+)
+def test_a_quantile_at_the_smallest_probability(variable, p, expected):
+    assert abs(variable.quantile(p) / expected.evalf(40) - 1) < 1e-29

@@ -100,3 +100,8 @@ def test_correlations_that_fit_only_before_the_transformation_are_refused():
     problem = sr.Problem("a + b - c", dict.fromkeys("abc", WIDE), correlation=pairs)
     with pytest.raises(sr.InputError, match=r"a, b, c .* positive definite"):
         nataf.normal_correlations(problem, 15)
+
+
+def test_more_digits_than_the_series_can_give_are_refused_with_the_limit():
+    with pytest.raises(sr.InputError, match="limit of 260 digits"):
+        sr.form(pair(WIDE, sr.Gumbel(mean=0, std=1), 0.3), digits=320)

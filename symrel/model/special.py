@@ -1,24 +1,13 @@
 """The distributions' special functions at mpmath's working precision, accurate in both tails."""
 
-from collections.abc import Callable
-from importlib import import_module
-
 import mpmath as mp
 
 from symrel.model import normal
+from symrel.model.normal import by_balls
 
-
-def _by_balls(name: str) -> Callable[..., mp.mpf]:
-    def precise(*args: mp.mpf) -> mp.mpf:
-        balls = import_module("symrel.model.special_balls")  # only on first use, as it brings flint
-        return balls.in_mpmath(getattr(balls, name), *args)
-
-    return precise
-
-
-ln_normal_cdf, ln_ln_normal_cdf = _by_balls("ln_normal_cdf"), _by_balls("ln_ln_normal_cdf")
-gamma_cdf, gamma_sf, gamma_from_z = _by_balls("gamma_cdf"), _by_balls("gamma_sf"), _by_balls("gamma_from_z")
-beta_cdf, beta_from_z = _by_balls("beta_cdf"), _by_balls("beta_from_z")
+ln_normal_cdf, ln_ln_normal_cdf = by_balls("ln_normal_cdf"), by_balls("ln_ln_normal_cdf")
+gamma_cdf, gamma_sf, gamma_from_z = by_balls("gamma_cdf"), by_balls("gamma_sf"), by_balls("gamma_from_z")
+beta_cdf, beta_from_z = by_balls("beta_cdf"), by_balls("beta_from_z")
 
 
 def normal_quantile_of_ln(y: mp.mpf) -> mp.mpf:

@@ -7,7 +7,7 @@ import mpmath as mp
 from flint import arb, ctx
 
 _GUARD_BITS = 40
-_LARGE = 300  # a shape for which flint's own choice of series can take seconds
+_LARGE = 50  # a shape for which flint's own choice of series can take seconds
 
 
 def in_mpmath(function: Callable[..., arb], *args: mp.mpf) -> mp.mpf:
@@ -27,8 +27,12 @@ def _accurately(function: Callable[..., arb], *args: arb) -> arb:
     raise ValueError("no finite real value")
 
 
+def normal_cdf(z: arb) -> arb:
+    return (-z / arb(2).sqrt()).erfc() / 2
+
+
 def ln_normal_cdf(z: arb) -> arb:
-    tail = (abs(z) / arb(2).sqrt()).erfc() / 2
+    tail = normal_cdf(-abs(z))
     return (-tail).log1p() if z > 0 else tail.log()
 
 

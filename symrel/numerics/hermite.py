@@ -16,7 +16,7 @@ from symrel.numerics.ball_program import formula_on_balls
 from symrel.numerics.proof.balls import ON_BALLS
 
 X, Z = Name("X"), quantity("z")
-_MOST_WORK = 2e9  # nodes × terms × digits: about half a minute
+_MOST_WORK = 4e7  # nodes × terms, at few digits: about half a minute
 
 
 class Expansion:
@@ -40,7 +40,7 @@ class Expansion:
         """Those of order 0 to `terms`. Each level of the quadrature doubles their digits."""
         if (terms, level) not in self._series:
             nodes, weights = zip(*self._rule(terms, level), strict=True)
-            if len(nodes) * terms * self._digits * max(1, self._digits / 100) > _MOST_WORK:
+            if len(nodes) * terms * (1 + self._digits / 300) > _MOST_WORK:
                 raise SolveError("The series is too long.")
             z = np.array(nodes, dtype=object)
             current = np.array([w * self._weighted(at) for at, w in zip(nodes, weights, strict=True)], object)

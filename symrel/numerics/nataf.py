@@ -11,6 +11,7 @@ from symrel.errors import InputError, SolveError
 from symrel.model.definition import Definition
 from symrel.model.evaluation import evaluate
 from symrel.model.expression import ONE, PI, Expr, Name, call, quantity, sqrt
+from symrel.model.limits import MOST_NATAF_DIGITS
 from symrel.model.problem import Problem
 from symrel.model.variables import Variable
 from symrel.model.variables.rules import Symbols
@@ -103,6 +104,11 @@ def _solve(problem: Problem, x: Name, y: Name, numbers: dict[Any, mp.mpf], digit
         if not least + margin < rho < most - margin:
             raise _OutOfReach(least, most)
         return evaluate(formulas[0], numbers)
+    if digits > MOST_NATAF_DIGITS and not any(problem.variables[v.text].is_normal for v in (x, y)):
+        raise InputError(
+            f"The correlation of {x} and {y} in standard normal space has no closed form, and is found only "
+            f"up to the limit of {MOST_NATAF_DIGITS} digits, guard digits included. Ask for 200 or fewer."
+        )
     # Rounded up, so that callers who ask for nearly the same digits share the work.
     return _by_series(problem.variables[x.text], problem.variables[y.text], +rho, -(-digits // 5) * 5)
 

@@ -54,6 +54,8 @@ def define_integrals(work: Derivation, problem: Problem, plane: Plane) -> None:
     if _prefers_swap(work, plane):
         plane = plane.swapped()
     digits, is_double = work.digits + _SPARE, len(plane.variables) == 2
+    if is_double:
+        plane.swapped().check_roots()
     value, of_survival = _rarer_outcome(problem, plane, digits)
     both_forms = (
         is_double and not plane.rho and all(_threshold(work, each) for each in (plane, plane.swapped()))

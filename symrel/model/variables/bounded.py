@@ -6,7 +6,7 @@ from symrel.model.expression import Expr, Name, Op, call, sqrt
 from symrel.model.variables.base import Variable
 from symrel.model.variables.data import OWN
 from symrel.model.variables.normal import Normal
-from symrel.model.variables.rules import Rule, Symbols
+from symrel.model.variables.rules import Rule, Symbols, shape_limit
 
 
 class _Bounded(Variable):
@@ -181,6 +181,7 @@ class Beta(_Bounded):
             *super()._limits(s),
             (room, "needs its mean between its bounds"),
             (room - s.std**2, "needs a standard deviation below √((mean − lower)(upper − mean))"),
+            shape_limit(room / s.std**2 - 1),
         ]
 
     def _standard(self, function: str, x: Name, at: Expr) -> Expr:

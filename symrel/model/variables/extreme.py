@@ -5,7 +5,7 @@ from typing import ClassVar
 
 from symrel.model.expression import INFINITY, PI, Expr, Name, Op, call, sqrt
 from symrel.model.variables.base import OneSided, Variable
-from symrel.model.variables.rules import Rule, Symbols
+from symrel.model.variables.rules import Rule, Symbols, shape_limit
 
 _EULER = Op("euler_gamma")
 
@@ -100,6 +100,10 @@ class _PowerLaw(ExponentialTail, OneSided):
             (s.mean, self._plus_lower(s, s.scale * factor)),
             (s.std, excess * cov),
         ]
+
+    def _limits(self, s: Symbols) -> list[tuple[Expr, str]]:
+        shape = s.shape if "shape" in self.given else PI / (sqrt(6) * self._relative_spread(s))  # if large
+        return [*super()._limits(s), shape_limit(shape)]
 
     def _exponent(self, s: Symbols, at: Expr) -> Expr:
         excess = self._excess(s, at)

@@ -5,7 +5,7 @@ from typing import Any
 from symrel.model.expression import PI, Expr, Name, call, sqrt
 from symrel.model.variables.base import OneSided
 from symrel.model.variables.extreme import ExponentialTail
-from symrel.model.variables.rules import Rule, Symbols
+from symrel.model.variables.rules import Rule, Symbols, shape_limit
 
 
 class Gamma(OneSided):
@@ -28,6 +28,9 @@ class Gamma(OneSided):
             (s.mean, self._plus_lower(s, s.shape * s.scale)),
             (s.std, sqrt(s.shape) * s.scale),
         ]
+
+    def _limits(self, s: Symbols) -> list[tuple[Expr, str]]:
+        return [*super()._limits(s), shape_limit(s.shape)]
 
     def _standard(self, function: str, x: Name, at: Expr) -> Expr:
         s = Symbols(x)

@@ -1,5 +1,7 @@
 """Taking a variable's keywords: which of them fix it, whether the rest agree, and what a change keeps."""
 
+from decimal import Decimal
+from numbers import Real
 from typing import Any, NoReturn, Self
 
 import mpmath as mp
@@ -31,6 +33,13 @@ _USUAL_WORDS = {
     **dict.fromkeys(("max", "high"), "upper"),
     "zeta": "log_std",
 }
+
+
+def _is_typed(value: Any) -> bool:
+    """Whether it is a number other than 0 that hasn't been read before."""
+    return (
+        value != "0" if isinstance(value, str) else isinstance(value, Real | Decimal | sp.Expr) and value != 0
+    )
 
 
 class Checked(Data):
@@ -107,7 +116,7 @@ class Checked(Data):
 
     def _check_marks(self, given: dict[str, Any], unit: str) -> None:
         """A value typed with % or ° is converted as it is read, so the others must be too."""
-        sized = {key: given[key] for key in SIZES if str(given.get(key)) not in ("None", "0")}
+        sized = {key: given[key] for key in SIZES if _is_typed(given.get(key))}
         marked = [key for key, value in sized.items() if mark_of(value)]
         if marked == ["std"] and mark_of(given["std"]) == "%":
             self._refuse(f"has std={given['std']}. For a percentage of the mean, give it as cov=.")

@@ -10,6 +10,7 @@ import mpmath as mp
 from symrel.model.evaluation import evaluate, to_mpf
 from symrel.model.exact import is_decimal
 from symrel.model.expression import Expr, Leaf, Name, Number, Quantity, leaves, substitute
+from symrel.model.limits import LARGEST_SHAPE
 
 Rule: TypeAlias = tuple[Quantity, Expr]
 
@@ -35,6 +36,14 @@ class Symbols:
 
     def __getattr__(self, keyword: str) -> Quantity:
         return self[keyword]
+
+
+def shape_limit(shape: Expr) -> tuple[Expr, str]:
+    """The special functions take ever longer as a shape grows."""
+    return (
+        LARGEST_SHAPE + 1 - shape,
+        f"needs a spread that keeps its shape within the limit of {LARGEST_SHAPE:,}",
+    )
 
 
 def chain(rules: Sequence[Rule], known: Iterable[Leaf]) -> dict[Leaf, Expr]:

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _X = Name("X")
 _Z = Name("z")
+_FAR = sp.Rational(1, 10**50)
 
 
 class KeywordError(InputError, TypeError):
@@ -119,7 +120,16 @@ def quantile(variable: Variable, p: Any, digits: int) -> sp.Expr:
     formula = quantile_formula(variable, _X, level)
     if _is_symbolic(level, definitions):
         return to_sympy(formula, exact_values(definitions, digits))
-    return _number(formula, definitions, digits)
+    return _far_quantile(variable, to_sympy(level), digits) or _number(formula, definitions, digits)
+
+
+def _far_quantile(variable: Variable, p: sp.Expr, digits: int) -> sp.Expr:
+    """Far in a tail, the zeros or nines of p need no working digits. Gives 0 where they are needed."""
+    if not p.is_Rational or (tail := min(p, 1 - p)) > _FAR:
+        return sp.S.Zero
+    with mp.workdps(2 * digits + 100):
+        z = call("Phi_inv", Number(mp.fdiv(tail.p, tail.q)))
+    return _number(variable.from_standard(_X, z if tail == p else -z), _definitions(variable), digits)
 
 
 def _definitions(variable: Variable) -> list[Definition]:

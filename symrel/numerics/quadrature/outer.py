@@ -17,6 +17,7 @@ _phi = ON_BALLS["phi"]
 _NEAR_A_HALF = 0.4937  # not a half, at which a symmetric problem would flicker
 _SCAN = 8  # slices to a unit of z
 _MOST_SLICES = 1500  # for each digit
+_MOST_ROOTS = 1500  # for each digit; the first scan may take a quarter of them
 _DEEPEST = 12
 _UNSEEN = 1e-10  # a width in z in which a mere change of order isn't followed further
 
@@ -36,6 +37,9 @@ class OuterIntegral:
         even = [arb((k + 0.382) / _SCAN) for k in range(-steps - 1, steps + 1)]
         dips = (axis.to_standard(arb(x)).mid() for x, _ in slices.dips)
         self._scan = {*even, *filter(arb.is_finite, dips)}
+        for z in even:
+            slices(z)
+            self._check_effort(share=0.25)
         self._expect(sum((slices(z).probability * _phi(z) for z in even), arb(0)) / _SCAN / 4)
 
     def value(self) -> arb:
@@ -119,8 +123,9 @@ class OuterIntegral:
             points = [(a + (b - a) * step / 32).mid() for step in range(33)]
             values = [self._slices(z).probability * _phi(z) for z in points]
 
-    def _check_effort(self) -> None:
-        if len(self._slices) > _MOST_SLICES * (self._digits + 10):
+    def _check_effort(self, share: float = 1) -> None:
+        is_wavy = self._slices.roots > share * _MOST_ROOTS * max(self._digits, 30)
+        if is_wavy or len(self._slices) > _MOST_SLICES * (self._digits + 10):
             raise self._too_hard()
 
     def _too_hard(self) -> SolveError:

@@ -49,6 +49,11 @@ class Plane:
     def swapped(self) -> "Plane":
         return replace(self, variables=self.variables[::-1])
 
+    def check_roots(self) -> None:
+        """One rough slice, which refuses at once a g that has endless roots in the inner variable."""
+        with working_digits(_GUARD + self._digits_lost()):
+            self.slices(fails, 6)(arb(0.382))
+
     def may_be_undefined(self) -> bool:
         code = Code(2)
         return bool(

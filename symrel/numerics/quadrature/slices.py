@@ -23,6 +23,8 @@ from symrel.numerics.quadrature.axis import Axis
 Event = Callable[[arb], bool]  # says whether a value of g counts
 _MOST_DIPS = 24  # of one part of g
 _MOST_CHANGES = 10_000  # of sign, in one slice
+_CROWD, _CROWDED_CELLS = 8, 20  # so many zeros in so few cells, and others may lie between them
+_TOO_WAVY = "g changes its sign too often to be integrated. Use monte_carlo."
 _MOST_SPLITS = 200  # cells at a time; more are the noise of doubles
 
 
@@ -66,6 +68,7 @@ class Slices:
         if outer is None:  # there is no other order to confirm it, and a fine grid costs little
             self._grid = _split(self._grid, np.arange(len(self._grid) - 1), 64)
         self._known: dict[arb, Slice] = {}
+        self.roots = 0  # found so far
         self.doubt = arb(0)  # the largest error of a root so far, in units of the axis's blur
 
     def __len__(self) -> int:
@@ -119,11 +122,14 @@ class Slices:
         for k, (atom, slope, is_guard) in enumerate(self._atoms):
             cells = [*_changes(signs[2 * k]), *_changes(signs[2 * k + 1])]
             if len(cells) > _MOST_CHANGES:
-                raise SolveError("g changes its sign too often to be integrated. Use monte_carlo.")
+                raise SolveError(_TOO_WAVY)
             points = sorted({*fences, *(arb(grid[cell + side]) for cell in cells for side in (0, 1))})
             turns = [x for x, _ in _zeros(partial(slope, fixed), points, blur)]
             errors = dict(_zeros(partial(atom, fixed), sorted({*points, *turns}), blur))
             zeros = list(errors)
+            self.roots += len(zeros) + len(turns)
+            if len(zeros) > _CROWD and _is_crowded(grid.searchsorted(list(map(float, zeros)))):
+                raise SolveError(_TOO_WAVY)
             self.doubt = max(
                 [self.doubt, *((error / blur(x)).mid() for x, error in errors.items() if error > 0)]
             )
@@ -145,6 +151,10 @@ def _changes(signs: np.ndarray) -> list[int]:
         return []
     before, after = signs[:-1], signs[1:]
     return np.flatnonzero((before != after) & ((before == before) | (after == after))).tolist()
+
+
+def _is_crowded(cells: np.ndarray) -> bool:
+    return bool((cells[_CROWD:] - cells[:-_CROWD]).min() < _CROWDED_CELLS)
 
 
 def _wavy(grid: np.ndarray, values: np.ndarray, slopes: np.ndarray) -> list[int]:
