@@ -87,6 +87,7 @@ class Numbers:
                     return digits
                 small, large = digits.replace(mark, "."), digits.replace(mark, "")
                 clear = digits[:-1] if digits[-1] == "0" else digits + "0"
+                clear = small if self.decimal == {"."} else clear
                 raise InputError(
                     f"'{digits}' is ambiguous: it may be {small} or {large}. Write {clear} or {large}."
                 )

@@ -14,7 +14,19 @@ from symrel.model.units import is_field_unit
 Rows = Sequence[Sequence[Cell]]
 _NOTE = re.compile(r"(.*?)\s*(?:[(\[]\s*(?:in )?([^()\[\]]*)[)\]]|(?:in )?(%))")
 _HEADER_WITHIN = 100  # rows that aren't empty
-_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "source", "reference", "ref", "no")
+_REMARKS = (
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "source",
+    "reference",
+    "ref",
+    "no",
+    "design",
+)
 # A column of these would change the answer, so it can't be passed over as a remark.
 _WEIGHTY = re.compile(
     "correl|covar|^rho|skew|kurtos|trunc|fractile|quantile|percentile|median|bound|shift|offset|threshold|^x0$"
@@ -26,6 +38,8 @@ _WEAK = {
     ),
     "name": (1, "description"),
     "type": (1, None),
+    "dimension": (1, None),
+    "dim": (1, None),
     "value": (1, "value"),
 }
 

@@ -16,6 +16,20 @@ from symrel.model.units import is_field_unit, read_unit
 
 _RATIOS = ("cov", "bias", "shape", "log_mean", "log_std")
 _FORMULA = re.compile(r"(?=.*[^\W\d])[^#]*[*/^·×+].*")
+_NO_BOUND = re.compile(r"[-+−–]?(?:∞|inf|infinity)", re.IGNORECASE)
+_LABELLED = re.compile(r"(?:(?P<description>.+), )?(?P<name>\S+?)(?: ?[(\[](?P<unit>[^\[\]]+)[)\]])?")
+
+
+def _symbol_in(text: str) -> tuple[str, dict[str, str]]:
+    """The name in a cell such as "Yield strength, $f_y$ (MPa)", and what else the cell says."""
+    found = _LABELLED.fullmatch(text.replace("$", "")) if len(text) < 200 else None
+    if not found or (found["unit"] and not (found["unit"] == "-" or is_field_unit(found["unit"]))):
+        return text, {}
+    if spelling_of(found["description"] or "") and len(found["description"]) < 4:  # a list of names
+        return text, {}
+    return found["name"], {
+        key: found[key] for key in ("description", "unit") if found[key] not in (None, "-")
+    }
 
 
 class Row:
@@ -23,18 +37,24 @@ class Row:
         self.number, self.columns = number, columns
         present = {field: cells[each.place] for field, each in columns.items() if each.place < len(cells)}
         self.cells = {field: each for field, each in present.items() if not each.is_blank}
+        for field in ("lower", "upper"):
+            if _NO_BOUND.fullmatch(self.text(field)):
+                del self.cells[field]
         self.spreads = [present[field] for field in SPREADS if field in present and present[field].text]
 
     def add_to(self, keywords: dict[str, Any], numbers: Numbers) -> None:
         for field, each in self.cells.items():
             if each.fault:
                 self.fail(field, each.fault)
-        name = self.text("name")
+        name, beside = _symbol_in(self.text("name"))
         if not spelling_of(name):
             cause = f"'{name[:40]}' can't be a name." if name else "The name is missing."
             self.fail("name", f"{cause} Write the symbol that g uses, such as F_y, in a cell of its own.")
         family = self.family()
         data = self.data(numbers, family)
+        if "unit" in beside:
+            self.settle_unit(data, {"name": beside.pop("unit")})
+        data = beside | data
         try:
             add_entry(keywords, name, family, data)
         except InputError as error:

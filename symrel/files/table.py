@@ -81,6 +81,7 @@ def _holds_data(row: Sequence[Cell], headers: list[str]) -> bool:
         return any(_UNSPLIT.match(text[:200]) for text in texts)
     is_rule = not "".join(texts).strip("-=:")
     is_remark = texts[0][0] == "#" or (texts[0].casefold() == "total" and bool(NUMERIC.match(texts[1])))
+    is_remark |= texts[0].endswith(":") and len(texts) == 2 and not NUMERIC.match(texts[1])  # Source: JCSS
     return not is_rule and not is_remark and texts != [header for header in headers if header]
 
 

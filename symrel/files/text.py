@@ -62,6 +62,8 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
 
 
 def decoded(data: bytes, encoding: str | None = None) -> str:
+    if not isinstance(encoding, str | None):
+        raise InputError(f'An encoding is a name such as "cp1250", not a {type(encoding).__name__}.')
     chosen = encoding or _encoding_of(data)
     try:
         text = data.decode(chosen, "surrogateescape" if chosen == "utf-8" else "strict")

@@ -46,7 +46,7 @@ def _read(name: Name, value: Any, names: Collection[Name], reader: _Reader) -> t
     if hasattr(value, "magnitude") and hasattr(value, "units"):  # pint's
         return read_value(value.magnitude, what), f"{value.units:~C}".replace("**", "^")
     if isinstance(value, Mapping):
-        if value.keys() - {"unit"} != {"value"} or not isinstance(value.get("unit", ""), str):
+        if value.keys() - {"unit", "description"} != {"value"} or not isinstance(value.get("unit", ""), str):
             raise InputError(f'{what} must be a number, a formula, or a value with a unit such as "5 m".')
         formula, unit = _read(name, value["value"], names, reader)
         check_not_converted(value["value"], value.get("unit", ""), what)
@@ -55,6 +55,8 @@ def _read(name: Name, value: Any, names: Collection[Name], reader: _Reader) -> t
         return formula, unit or value.get("unit", "")
     if not isinstance(value, str) or DECIMAL.fullmatch(value):
         return read_value(value, what), ""
+    if re.match(r"\s*[-−]?[0-9]+,[0-9]", value):
+        raise InputError(f"{what} can't be read, as it holds a comma. Write numbers like 1.25 and 1250.")
     measure = _MEASURE.fullmatch(value.strip())
     if measure and (unit := _unit_in(measure, name, names)):
         return read_value(measure["number"], what), unit

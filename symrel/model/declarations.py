@@ -12,6 +12,7 @@ from symrel.errors import InputError, did_you_mean
 from symrel.model.definition import Definition, exact_values_of
 from symrel.model.expression import Expr, Leaf, Name, leaves, substitute, walk
 from symrel.model.formula import read_formula, spelling_of
+from symrel.model.formula.numerals import DECIMAL
 from symrel.model.formula.vocabulary import KEYWORDS, TRUTHS
 from symrel.model.limits import MOST_CONSTANTS, MOST_VARIABLES, check_count
 from symrel.model.numbers import written_from_sympy
@@ -67,7 +68,8 @@ def merged_names(
     for name, value in new_constants.items():
         old = constants.get(name, variables.get(name))
         unit = old.get("unit") if isinstance(old, Mapping) else getattr(old, "unit", "")
-        if unit and isinstance(value, Real | Decimal | sp.Expr | Expr):
+        is_figures = isinstance(value, str) and DECIMAL.fullmatch(value.strip())
+        if unit and (is_figures or isinstance(value, Real | Decimal | sp.Expr | Expr)):
             new_constants[name] = {"value": value, "unit": unit}
 
     def merged(old: Mapping[Name, Any], new: dict[Name, Any], moved: dict[Name, Any]) -> dict[Name, Any]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from itertools import compress
 
 from symrel.errors import InputError
@@ -17,6 +18,7 @@ from symrel.model.expression import (
     Expr,
     Leaf,
     Name,
+    Number,
     Op,
     leaves,
     parts,
@@ -32,6 +34,8 @@ from symrel.model.hand_factors import (
     has_large_factor,
     holds_factor,
     holds_pi,
+    makes_degrees,
+    makes_fraction,
     makes_radians,
     may_convert,
 )
@@ -43,6 +47,7 @@ from symrel.model.variables.keywords import SIZES
 
 _PLAIN = Unit()
 _ALIKE = ("sum", "min", "max", "<", "<=", ">", ">=")
+_LOGARITHMS = ("ln", "log10")
 _LARGEST_LOAD_FACTOR = 2
 _LONGEST_FACTOR = 12  # characters; a longer one, such as that from ksi to MPa, stands in g by its name
 
@@ -135,7 +140,10 @@ class _Converter:
         self.formulas: dict[Leaf, Expr] = {}  # each named formula, as a sum of its names without a unit
         self.factors: dict[Unit, Definition] = {}  # by the factor's own unit
         self.warnings: list[str] = []
+        self.has_degrees = any(unit.equals(DEGREE) for unit in units.values())
+        self.measured_once = cache(self.measured)  # `balance` looks ahead at the arguments
         self.logarithms: list[tuple[Expr, Unit]] = []  # their arguments
+        self.balances: dict[Expr, tuple[Unit, Expr]] = {}  # an argument's unit, and what it is set against
         if len(scales := _temperature_scales(units.values())) > 1:
             raise InputError(
                 f"Temperatures are given in {' and '.join(scales)}. A factor converts a "
@@ -156,15 +164,16 @@ class _Converter:
 
     def expressed(self, expr: Expr, wanted: Unit, owner: str) -> Expr:
         """The formula in a given unit. Each term of a sum gets its own factor."""
+        self.has_degrees |= wanted.equals(DEGREE)
         if isinstance(expr, Op) and expr.name in ("sum", "min", "max"):
-            return Op(expr.name, self.alike(expr.args, wanted, owner)[0])
+            return Op(expr.name, self.alike(expr.args, wanted, owner, is_sum=expr.name == "sum")[0])
         return self.alike([expr], wanted, owner)[0][0]
 
     def measured(self, expr: Expr) -> tuple[Expr, Unit]:
         if not isinstance(expr, Op):
             return expr, self.units.get(expr, _PLAIN)  # type: ignore[call-overload]
         if expr.name in _ALIKE:
-            args, unit = self.alike(expr.args)
+            args, unit = self.alike(expr.args, is_sum=expr.name == "sum")
             return Op(expr.name, args), unit
         if expr.name == "piecewise":
             pieces, unit = self.alike(expr.args[::2])
@@ -179,17 +188,33 @@ class _Converter:
         args, units = zip(*map(self.measured, expr.args), strict=True)
         unit = units[0] / units[1] if expr.name == "quotient" else math.prod(units, start=_PLAIN)
         unit **= {"sqrt": Fraction(1, 2), "sign": Fraction(0)}.get(expr.name, Fraction(1))
-        if makes_radians(expr) and not any(map(makes_radians, expr.args)):
-            unit = unit.in_radians()
+        for makes, taken_out in ((makes_radians, DEGREE), (makes_fraction, PER_CENT)):
+            if makes(expr) and not any(makes(arg) for arg in expr.args if leaves(arg)):
+                unit = unit.without(taken_out)
+        if self.has_degrees and makes_degrees(expr) and not any(map(makes_degrees, expr.args)):
+            unit *= DEGREE
         return Op(expr.name, args), unit
 
     def argument(self, expr: Expr, function: str) -> Expr:
-        written, unit = self.measured(expr)
-        if self.converts or function not in ("ln", "log10") or not unit.dimension:
+        written, unit = self.measured_once(expr)
+        if function in _LOGARITHMS and (balance := self.balances.pop(expr, None)):
+            return self.scaled(written, unit, balance[0], "what balances the other logarithms", balance[1])
+        if self.converts or function not in _LOGARITHMS or not unit.dimension:
             return self.scaled(written, unit, _PLAIN, f"the argument of {function}")
         self.logarithms.append((expr, unit))  # ln R − ln S is sound if both are in one unit
         first, wanted = next(each for each in self.logarithms if each[1].dimension == unit.dimension)
         return self.scaled(written, unit, wanted, _shown(first))
+
+    def balance(self, terms: Sequence[Expr]) -> None:
+        """ln R − ln S is ln(R/S). Where the dimensions cancel so, the last argument takes any factor."""
+        found = [(*each, self.measured_once(each[1])[1]) for each in filter(None, map(_logarithm, terms))]
+        for function in _LOGARITHMS:
+            logs = [(x, power, unit) for name, x, power, unit in found if name == function and unit.dimension]
+            if logs and not (left := math.prod((u**n for _, n, u in logs), start=_PLAIN)).dimension:
+                *others, (last, power, unit) = logs
+                beside = product(x ** (-n / power) for x, n, _ in others)
+                self.balances |= {x: (own, ZERO) for x, _, own in others}
+                self.balances[last] = unit / left ** (1 / power), beside
 
     def raised(self, base: Expr, exponent: Expr) -> tuple[Expr, Unit]:
         exponent = self.expressed(exponent, _PLAIN, "an exponent")
@@ -204,9 +229,11 @@ class _Converter:
         return self.scaled(written, unit, _PLAIN, "the base of this power") ** exponent, _PLAIN
 
     def alike(
-        self, terms: Sequence[Expr], wanted: Unit | None = None, owner: str = ""
+        self, terms: Sequence[Expr], wanted: Unit | None = None, owner: str = "", *, is_sum: bool = False
     ) -> tuple[tuple[Expr, ...], Unit]:
         """Terms that are added or compared, all in one unit."""
+        if is_sum:
+            self.balance(terms)
         found = [self.measured(term) for term in terms]
         in_degrees = any(unit.equals(DEGREE) for unit in (wanted or _PLAIN, *(unit for _, unit in found)))
         tells = [self.tells_unit(term) or (in_degrees and PI in walk(term)) for term in terms]  # 25° has π
@@ -252,8 +279,12 @@ class _Converter:
         ratio, bare = unit / wanted, self.unlabelled(term / beside)
         clash = f"{_shown(term)} is {_described(unit)}, but {owner} is {_described(wanted)}"
         if ratio.dimension:
-            if not self.converts and (bare or self.holds_span(term, ratio)):
+            if not self.converts and (
+                bare or self.holds_span(term, ratio) or _is_fitted(term / beside, ratio)
+            ):
                 return term
+            if owner == "g" and not unit.dimension and not bare:
+                raise InputError(f'The dimensions don\'t agree: {clash}. For a g without one, give unit="-".')
             advice = (
                 f"No unit is given for {', '.join(map(str, bare))}."
                 if bare
@@ -295,9 +326,34 @@ class _Converter:
         """
         if ratio.dimension.keys() != {"length"} or any(_is_length(self.units[x]) for x in leaves(term)):
             return False
-        lengths = filter(_is_length, (Unit(((name, Fraction(1)),)) for name, _ in ratio.powers))
+        lengths = filter(_is_length, ratio.factors)
         fits = any(ratio.equals(length ** ratio.dimension["length"]) for length in lengths)
         return fits and any(number > _LARGEST_LOAD_FACTOR for number in coefficients(term))
+
+
+def _is_fitted(term: Expr, ratio: Unit) -> bool:
+    """Whether a coefficient makes up for a root of a unit, as in 0.17√f′c·b·d, and no factor is missing."""
+    for factor, (_, power) in zip(ratio.factors, ratio.powers, strict=True):
+        if power.denominator > 1 and any(coefficients(term)):
+            rests = (ratio / factor ** (power + whole) for whole in range(-3, 4))
+            if any(
+                not rest.dimension and (rest.scale == 1 or holds_factor(term, rest.scale)) for rest in rests
+            ):
+                return True
+    return False
+
+
+def _logarithm(term: Expr) -> tuple[str, Expr, Fraction] | None:
+    """The function, argument and multiplier of a term such as −2 ln L."""
+    match term:
+        case Op("ln" | "log10" as name, (argument,)):
+            return name, argument, Fraction(1)
+        case Op("neg", (inner,)) if found := _logarithm(inner):
+            return found[0], found[1], -found[2]
+        case Op("product", (Number(Fraction() as times), inner)) if found := _logarithm(inner):
+            is_usable = 0 < abs(times) <= LARGEST_UNIT_POWER and times.denominator <= 100
+            return (found[0], found[1], times * found[2]) if is_usable else None
+    return None
 
 
 def _check_bare(number: Expr, units: list[Unit], wanted: Unit) -> None:
@@ -308,7 +364,9 @@ def _check_bare(number: Expr, units: list[Unit], wanted: Unit) -> None:
         cause = "beside a percentage it may be one too"
     else:
         is_angle = any(unit.equals(DEGREE) for unit in involved)
-        is_alike = all(unit.equals(wanted) for unit in units) and len(_temperature_scales(involved)) < 2
+        # Nobody means a number to be in a unit with two lengths, such as kN·m³/(GPa·mm⁴).
+        meant = [unit for unit in units if sum(map(_is_length, unit.factors)) < 2]
+        is_alike = all(unit.equals(wanted) for unit in meant) and len(_temperature_scales(involved)) < 2
         is_clear = is_alike or not (wanted.dimension or is_angle)
         shown = f"{_shown(number)} [{DEGREE if is_angle else wanted}]"
         cause = "the terms beside it have different ones"

@@ -7,7 +7,7 @@ from fractions import Fraction
 import sympy as sp
 
 from symrel.model.exact import to_sympy
-from symrel.model.expression import Expr, Number, Op, leaves
+from symrel.model.expression import Expr, Number, Op, leaves, sqrt, walk
 
 _PI = Fraction(math.pi)
 
@@ -19,9 +19,16 @@ def coefficients(term: Expr) -> Iterator[Fraction]:
             yield abs(value)
         case Op("pi"):
             yield _PI
-        case Op("power", (Number(Fraction() as base), exponent)) if base == 10 and not leaves(exponent):
+        case Op("power", (base, exponent)) if not leaves(exponent):
             if (power := to_sympy(exponent)).is_Integer:
-                yield base ** int(power)
+                yield from (number ** int(power) for number in coefficients(base))
+            elif power == sp.S.Half:
+                yield from coefficients(sqrt(base))
+        case Op("sqrt", (inner,)):
+            tens = (number for number in coefficients(inner) if may_convert(number))
+            yield from (Fraction(str(sp.sqrt(number).evalf(15))) for number in tens)
+        case Op("sum", terms) if all(leaves(each) and has_large_factor(each) for each in terms):
+            yield from coefficients(terms[0])  # which sets the sum's unit
         case Op("quotient", (top, bottom)):
             yield from coefficients(top)
             yield from (1 / number for number in coefficients(bottom))
@@ -45,10 +52,21 @@ def holds_pi(term: Expr) -> bool:
     return any(_near(max(number, 1 / number), _PI) for number in coefficients(term))
 
 
+def makes_degrees(term: Expr) -> bool:
+    """Whether an angle from an inverse function is multiplied by 180/π, or by 57.3."""
+    has_angle = any(isinstance(part, Op) and part.name in ("asin", "acos", "atan") for part in walk(term))
+    return has_angle and makes_radians(1 / term)
+
+
+def makes_fraction(term: Expr) -> bool:
+    """Whether it is divided by 100."""
+    return Fraction(1, 100) in coefficients(term)
+
+
 def makes_radians(term: Expr) -> bool:
-    """Whether it is multiplied by π/180, or by 0.01745."""
+    """Whether it is multiplied by π/180 or by 0.01745, or by π/360 for half the angle."""
     numbers = list(coefficients(term))
-    if Fraction(1, 180) in numbers:
+    if {Fraction(1, 180), Fraction(1, 360)} & set(numbers):
         return any(_near(number, _PI) for number in numbers)
     return any(_near(number, _PI / 180) for number in numbers)
 

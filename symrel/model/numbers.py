@@ -74,12 +74,12 @@ def written_from_sympy(expr: sp.Basic, order: Any = ()) -> Expr:
     try:
         for number in expr.atoms(sp.Float, sp.Rational):
             _check_bits(mp.mag(number.num) if number.is_Float else max(abs(number.p), number.q).bit_length())
-        written = from_sympy(expr, order)
+        written = from_sympy(expr.replace(lambda part: part.is_Derivative, lambda part: part.doit()), order)
     except RecursionError:
         raise InputError("The expression is nested past the limit.") from None
     if INFINITY in walk(written):
         raise InputError("It holds infinity, which is not a finite number.")
-    check_size(written)
+    check_size(written, defined=True)
     return written
 
 

@@ -191,6 +191,9 @@ class Problem(Presented):
         changed = by_name(changes.get("constants"), "constants").keys() & self._constants.keys()
         settled: dict[Any, Definition] = {each.name: each for each in (*self._fixed, *self.formulas)}
         merged = merged_names(self._declared, self._constants | {x: settled[x] for x in changed}, changes)
+        if isinstance(changes.get("g"), str):  # its own lines take the place of the old formulas
+            for name in named_lines(changes["g"])[1].keys() - set(map(str, changed)):
+                merged["constants"].pop(Name(name), None)
         kept: dict[str, Any] = {
             "g": self.written,
             "title": self.title,

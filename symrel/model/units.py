@@ -42,6 +42,7 @@ _STRESSES |= {
     "ksi KSI": _KIP / _INCH**2,
     "psf PSF": _POUND / _FOOT**2,
     "ksf": _KIP / _FOOT**2,
+    "tsf": 2 * _KIP / _FOOT**2,
 }
 _TIMES = {"s sec": _ONE, "min": _ONE * 60, "hr hour hours": _ONE * 3600, "day days": _ONE * 86400}
 _TIMES |= {"yr year years": _ONE * 31557600}
@@ -58,6 +59,7 @@ _FIELD = {
     **_family({"length": 1, "time": -1}, {"mph": 5280 * _FOOT / 3600}),
     **_family({"temperature": 1}, {"K degC": _ONE, "degF": _ONE * 5 / 9}),
     **_family({}, {"rad cycle cycles": _ONE, "percent": _ONE / 100, "deg degree degrees": sp.pi / 180}),
+    **_family({}, {"permille": _ONE / 1000}),
 }
 _MOMENT = re.compile(r"(N|[kKM]N|kips?|lbf?|k(?=ft|in))(mm|cm|m|in|ft)")
 _NUMBER = r"-?\d+(?:\.\d+)?"
@@ -72,6 +74,9 @@ _SPELLINGS = {
     "°F": "degF",
     "°": "deg",
     "%": "percent",
+    "‰": "permille",
+    "dimensionless": "1",
+    "unitless": "1",
     "μ": "u",
     "−": "-",
     "–": "-",
@@ -115,10 +120,15 @@ class Unit:
         ratio = self / other
         return not ratio.dimension and ratio.scale == 1
 
-    def in_radians(self) -> Unit:
-        """With one factor in degrees taken out, if it has one."""
-        angles = (Unit(((name, _ONE),)) for name, power in self.powers if power >= 1)
-        return self / next((angle for angle in angles if angle.equals(DEGREE)), Unit())
+    @property
+    def factors(self) -> list[Unit]:
+        """Each named unit in it, without its power."""
+        return [Unit(((name, _ONE),)) for name, _ in self.powers]
+
+    def without(self, factor: Unit) -> Unit:
+        """With one factor of that size taken out, if it has one."""
+        above = (each for each, (_, power) in zip(self.factors, self.powers, strict=True) if power >= 1)
+        return self / next((each for each in above if each.equals(factor)), Unit())
 
     def __str__(self) -> str:
         forces_first = sorted(self.powers, key=lambda each: "mass" not in _atom(each[0]).dimension)

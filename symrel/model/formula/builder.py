@@ -5,9 +5,9 @@ from typing import Any, NoReturn
 
 from symrel.model.expression import ONE, Expr, Name, Number, Op, Quantity, call, product
 from symrel.model.formula.printer import write_formula
-from symrel.model.formula.scanner import EULER, Token
+from symrel.model.formula.scanner import EULER, OPERAND_ENDS, Token
 from symrel.model.formula.source import Source
-from symrel.model.formula.vocabulary import DERIVED
+from symrel.model.formula.vocabulary import DERIVED, SPREADSHEET
 from symrel.model.functions import FUNCTIONS
 from symrel.model.limits import MOST_LEVELS
 
@@ -119,6 +119,8 @@ class Builder:
                     self.value(divisor),
                 )
                 self.ambiguous(_raised(base, power / below), (ONE / base if negative else base) / below, last)
+        if _rule(last) == _rule(divisor) == "bare":  # tan φ/tan β
+            return
         if _rule(last) == "bare" and (function := self.token(last).value)[0] not in ("sqrt", "diff"):
             argument, below = self.value(last.children[1]), self.value(divisor)
             inside = self.apply(function, [argument / below], last)
@@ -192,7 +194,20 @@ class Builder:
 
     def _power(self, base: Any, _: Any, exponent: Any) -> Expr:
         built = self.build(base)
+        if self.strict and self.source.plain.lstrip().startswith("="):
+            self.check_as_in_a_spreadsheet(base, exponent)
         return _raised(built if built is EULER else self.value(base), self.value(exponent))
+
+    def check_as_in_a_spreadsheet(self, base: Any, exponent: Any) -> None:
+        """There -x^2 is (-x)^2, and a^b^c is (a^b)^c."""
+        if _rule(exponent) == "power":
+            a, b, c = map(self.value, (base, *exponent.children[::2]))
+            self.ambiguous((a**b) ** c, a ** (b**c), base)
+        start = self.token(base).start
+        earlier = [token for token in self.tokens if token.start < start][-2:]
+        if earlier and earlier[-1].value == "-" and (len(earlier) < 2 or earlier[0].type not in OPERAND_ENDS):
+            a, b = map(write_formula, (self.value(base), self.value(exponent)))
+            self.fail(f"This is ambiguous, as a spreadsheet reads it. Write (-{a})^{b} or -({a}^{b}).", base)
 
     def _group(self, opening: Any, *rest: Any) -> Expr:
         if len(rest) > 2:
@@ -229,6 +244,9 @@ class Builder:
             test, value, other = arguments
             return call("piecewise", self.value(value), self.condition(test), self.value(other), Op("true"))
         self.check_commas(function[0], group)
+        if function[0] in SPREADSHEET and len(arguments) > 1 and function[1] is None:
+            read = self.value if function[0] == "SUM" else self.condition
+            return call(function[0].lower(), *map(read, arguments))
         is_plain_log = self.strict and function[0] == "ln" and len(arguments) == 1
         if is_plain_log and self.source.plain.startswith("LOG", self.token(name).start):
             self.fail("LOG is ambiguous, as a spreadsheet's is to base 10. Write ln or log10.", name)
@@ -249,7 +267,7 @@ class Builder:
                 arguments[0], [*(extra if isinstance(extra, tuple) else ()), *arguments[1:]], tree
             )
         if name not in DERIVED and name not in FUNCTIONS:
-            self.fail(f"The arguments of {name} go in brackets.", tree)
+            self.fail(f"The arguments of {name} go in brackets, with commas between them.", tree)
         arity = DERIVED[name][0] if name in DERIVED else FUNCTIONS[name].arity
         if name == "ln" and len(arguments) == 2:
             built = call("ln", arguments[0]) / call("ln", arguments[1])

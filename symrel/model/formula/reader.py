@@ -18,6 +18,7 @@ from symrel.model.limits import MOST_CHARACTERS, check_count
 _LABEL = re.compile(rf"\s*({WORD.pattern})\s*(?:[(\[][^()=]*[)\]])?\s*&?\s*(?::?=(?!=)|:)")
 _AGAINST_ZERO = re.compile(r"(<=?|>=?|==?)\s*0(?:\.0*)?$")
 _NAMED_LINE = re.compile(r"(?:^|;)[ \t]*([^\W\d][\w'′’]*)(?:\([\w, ]*\))?[ \t]*=(?!=)", re.MULTILINE)
+_WHERE = re.compile(r"(?<=[\s,])where\s(?=[^=#]{1,40}=)")
 _DATE_OR_RANGE = re.compile(r"\s*(?:[0-9.]+(?:-[0-9.]+){1,2}|[0-9]{1,2}/[0-9]{1,2}/[0-9]{4})\s*")
 _OPENING = re.compile(r"\s*(?:0\s*(?:>=?|==?)|=)")  # 0 ≥ R - S, or a spreadsheet's =
 
@@ -80,11 +81,14 @@ def named_lines(text: str) -> tuple[str, dict[str, str]]:
     ('R - M', {'M': 'w*L^2/8'})
     """
     check_count(len(text), MOST_CHARACTERS, "The formula", "characters")
+    head, *clause = _WHERE.split(text, maxsplit=1)
+    if clause and "#" not in head.rpartition("\n")[2]:
+        text = f"{'' if _NAMED_LINE.match(head.strip()) else 'g = '}{head.strip()}\n{clause[0]}"
     first, *rest = _NAMED_LINE.split(text)
     names = rest[::2]
     if len(names) < 2 or Source(first).plain.strip():
         return text, {}
-    lines = {name: line.strip() for name, line in zip(names, rest[1::2], strict=True)}
+    lines = {name: line.strip().rstrip(",") for name, line in zip(names, rest[1::2], strict=True)}
     if len(lines) < len(names):
         raise InputError(f"The formula defines {max(names, key=names.count)} twice. Keep one of the lines.")
     if "g" not in lines:

@@ -24,7 +24,7 @@ from symrel.model.limits import MOST_TOKENS
 
 EULER = Op("e")  # stands only as the base of a power, which becomes exp
 _CLOSERS = {"(": ")", "[": "]", "{": "}", BAR_OPEN: BAR_CLOSE, "|": "|", "\\cases": "\\end"}
-_OPERAND_ENDS = ("ATOM", "NUMBER", "CLOSE", "BAR_CLOSE", "END")
+OPERAND_ENDS = ("ATOM", "NUMBER", "CLOSE", "BAR_CLOSE", "END")
 _OPERAND_STARTS = ("ATOM", "NUMBER", "OPEN", "BAR_OPEN", "CALL", "BARE")
 _OPERATORS = {
     **{"+": "SIGN", "-": "SIGN", "*": "TIMES", "×": "TIMES", "/": "OVER", "^": "POWER", "**": "POWER"},
@@ -92,7 +92,7 @@ class Scanner:
         return self.tokens[-1].type if self.tokens else ""
 
     def emit(self, kind: str, value: Any, start: int, *, joined: bool = False) -> None:
-        if self.line_ended and self.last in _OPERAND_ENDS and kind in _OPERAND_STARTS:
+        if self.line_ended and self.last in OPERAND_ENDS and kind in _OPERAND_STARTS:
             self.source.fail("An operator is missing between these two lines.", start)
         if len(self.tokens) == MOST_TOKENS:
             self.source.fail(
@@ -252,7 +252,7 @@ class Scanner:
             return self.alignment(text, start, in_cases=innermost == "\\cases")
         if text in _OPERATORS:
             self.emit(_OPERATORS[text], text, start)
-        elif text in _CLOSERS and not (text == innermost == "|" and self.last in _OPERAND_ENDS):
+        elif text in _CLOSERS and not (text == innermost == "|" and self.last in OPERAND_ENDS):
             self.open.append((text, start))
             self.emit(
                 {"|": "BAR_OPEN", BAR_OPEN: "BAR_OPEN", "\\cases": "CASES"}.get(text, "OPEN"), text, start

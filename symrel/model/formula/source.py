@@ -32,6 +32,13 @@ _SIGNS = {
     **dict.fromkeys("≥⩾≧", ">="),
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)),
     **{"∗": "*", "″": "''", "∆": "Δ", "ˆ": "^", "∣": "|", "~": " ", "\t": " ", "º": "°", "∧": "&"},
+    **{
+        "〖": "{",
+        "〗": "}",
+        "≡": "=",
+        "≔": "=",
+        "\u0304": "_{bar}",
+    },  # Word groups with these brackets, which it doesn't show
 }
 _COMMANDS = {
     **{name: letter for letter, name in GREEK.items()},
@@ -48,17 +55,19 @@ _COMMANDS = {
     **{"lvert": BAR_OPEN, "rvert": BAR_CLOSE, "vert": "|", "lbrace": "(", "rbrace": ")", "{": "(", "}": ")"},
     **{"land": " and ", "wedge": " and ", "lor": " or ", "vee": " or ", "lbrack": "[", "rbrack": "]"},
     **{",": THIN, "%": "%", "_": "_", "\\": "\\\\ ", "sqrt": "\\root ", "degree": "°"},
+    **dict.fromkeys(("equiv", "coloneqq"), "="),
 }
 _FONTS = "mathrm|mathit|mathbf|mathsf|mathnormal|boldsymbol|bm|textrm|textit|textbf|text|operatorname|mbox"
 _SIZES = r"\\(?:left|right|[bB]igg?[lr]?)(?![A-Za-z])"
 _PIECE = re.compile(
     rf"""(?P<comment>\#[^\n]*)
     |(?P<font>\\(?:{_FONTS})\s*\{{(?P<inside>[^{{}}]*)\}})
+    |(?P<barred>\\(?:bar|overline)\s*(?:\{{\s*(?P<letter>\\?[^\W\d_]+)\s*\}}|(?P<alone>\\[A-Za-z]+|[^\W\d_])))
     |(?P<dropped>\\(?:{_FONTS}|boxed)(?![A-Za-z])|\\(?:label|tag)\{{[^{{}}]*\}})
     |(?P<environment>\\(?P<edge>begin|end)\s*\{{(?P<kind>[a-z]+)\*?\}})
     |(?P<bar>\\(?P<side>left|right)\s*(?:\||\\[lr]?vert))
     |(?P<size>{_SIZES}\s*\.?)
-    |(?P<prime>\^\s*(?:\\prime|\{{\s*(?:\\prime\s*|')+\}}))
+    |(?P<prime>\^\s*(?:\\prime|[′']|\{{\s*(?:\\prime\s*|')+\}}))
     |(?P<degree>\^\s*(?:\\circ|\{{\s*\\circ\s*\}}))
     |(?P<command>\\(?:[A-Za-z]+|.))
     |(?P<other>[A-Za-z0-9 ()+*/_.,-]+|.)""",
@@ -152,7 +161,10 @@ class Source:
             case "bar":
                 return BAR_OPEN if piece["side"] == "left" else BAR_CLOSE
             case "prime":
-                return "'" * (text.count("prime") + text.count("'"))
+                return "'" * (text.count("prime") + text.count("'") + text.count("′"))
+            case "barred":
+                letter = piece["letter"] or piece["alone"]
+                return (_COMMANDS.get(letter[1:], letter) if letter[0] == "\\" else letter) + "_{bar}"
             case "degree":
                 return "°"
             case "command":

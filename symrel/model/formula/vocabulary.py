@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from symrel.model.expression import INFINITY, ONE, PI, Expr, Op, call
+from symrel.model.expression import INFINITY, ONE, PI, Expr, Number, Op, call
 from symrel.model.functions import FUNCTIONS
 
 CONSTANTS = {"pi": PI, "Pi": PI, "PI": PI, "oo": INFINITY, "euler_gamma": Op("euler_gamma")}
@@ -11,6 +11,7 @@ TRUTHS = ("True", "true", "otherwise")
 OFFERED = ("sqrt", "exp", "ln", "log", "log10", "sin", "cos", "tan", "abs", "min", "max", "Phi", "Piecewise")
 # These would otherwise be read as products, such as a·cot(x).
 LACKING = ("acot", "asec", "acsc", "acoth", "coth", "sech", "csch", "sinc", "sind", "cosd", "tand", "ceil")
+SPREADSHEET = ("AND", "OR", "SUM")  # of any number of arguments
 INVERSES = {"Phi": "Phi_inv", "sin": "asin", "cos": "acos", "tan": "atan"}
 
 # Functions that are written with others: their number of arguments, and how.
@@ -22,14 +23,19 @@ DERIVED: dict[str, tuple[int, Callable[..., Expr]]] = {
     "asinh": (1, lambda x: call("ln", x + call("sqrt", x**2 + 1))),
     "acosh": (1, lambda x: call("ln", x + call("sqrt", x**2 - 1))),
     "atanh": (1, lambda x: call("ln", (1 + x) / (1 - x)) / 2),
-    "cbrt": (1, lambda x: x ** (ONE / 3)),
+    "cbrt": (
+        1,
+        lambda x: x ** (ONE / 3) if isinstance(x, Number) else call("sign", x) * call("abs", x) ** (ONE / 3),
+    ),
     "pow": (2, lambda x, y: x**y),
     "radians": (1, lambda x: x * PI / 180),
+    "degrees": (1, lambda x: x * 180 / PI),
 }
 _ALIASES = {
     **{"log": "ln", "arcsin": "asin", "arccos": "acos", "arctan": "atan", "sgn": "sign", "power": "pow"},
     **dict.fromkeys(("phiinv", "phi_inv", "invphi", "normsinv"), "Phi_inv"),
     **{"normsdist": "Phi", "log_10": "log10", "log_2": "log2", "log_e": "ln", "derivative": "diff"},
+    **{"deg2rad": "radians", "rad2deg": "degrees"},
     **{name: name for name in ("piecewise", "diff", "if", *DERIVED)},
 }
 
@@ -39,4 +45,4 @@ def function_named(spelling: str) -> str | None:
     for name in (spelling, spelling.lower()):
         if name in FUNCTIONS and FUNCTIONS[name].arity != 0 and spelling != "PHI":
             return name
-    return _ALIASES.get(spelling.lower())
+    return spelling if spelling in SPREADSHEET else _ALIASES.get(spelling.lower())
