@@ -133,7 +133,7 @@ class Exploration:
                 self._visit_pole(divisor, points, row)
         if not self._has_seen_edges and (self.seen["undefined"] < self.horizon or self._has_stalled):
             self._has_seen_edges = True
-            self._search_domain_edges()
+            self._search_domain_edges(self.origin)
 
     def _sink(self, starts: np.ndarray, has_corners: bool) -> None:
         """Seek failure on the sphere through the nearest point, until that finds none."""
@@ -228,16 +228,17 @@ class Exploration:
         """A descent that failed may still have come nearer than every minimum."""
         stops = sorted((u for u in self._stops if length(u) < self.least * (1 - 1e-6)), key=length)[:8]
         if stops:
+            self._search_domain_edges(stops[0])
             around = survey.directions(self.field.size, 64) * np.geomspace(1e-2, 1e-7, 64)
             points = np.hstack([u[:, None] + length(u) * around for u in stops])
             self._account_for(points[:, self.field.many((self.root,), points)[0] < 0])
 
-    def _search_domain_edges(self) -> None:
+    def _search_domain_edges(self, start: np.ndarray) -> None:
         """The limit state can end where a square root does, and its end can be its nearest point."""
         roots = regions.radicals(self.code, self.root)[:16]
         for edges in (*combinations(roots, 1), *combinations(roots[:4], 2)):
             for region in islice(regions.all_regions(self.code, self.root, edges), 8):
-                found = descend(self.field, region, self.origin)
+                found = descend(self.field, region, start)
                 if found and found.distance < self.least * (1 - 1e-9) and self._has_value(found):
                     self.minima.append(found)
 
