@@ -18,7 +18,6 @@ from symrel.model.expression import (
     Expr,
     Leaf,
     Name,
-    Number,
     Op,
     leaves,
     parts,
@@ -30,10 +29,12 @@ from symrel.model.expression import (
 )
 from symrel.model.formula import write_formula
 from symrel.model.hand_factors import (
+    as_logarithm,
     coefficients,
     has_large_factor,
     holds_factor,
     holds_pi,
+    is_fitted,
     makes_degrees,
     makes_fraction,
     makes_radians,
@@ -207,7 +208,7 @@ class _Converter:
 
     def balance(self, terms: Sequence[Expr]) -> None:
         """ln R − ln S is ln(R/S). Where the dimensions cancel so, the last argument takes any factor."""
-        found = [(*each, self.measured_once(each[1])[1]) for each in filter(None, map(_logarithm, terms))]
+        found = [(*each, self.measured_once(each[1])[1]) for each in filter(None, map(as_logarithm, terms))]
         for function in _LOGARITHMS:
             logs = [(x, power, unit) for name, x, power, unit in found if name == function and unit.dimension]
             if logs and not (left := math.prod((u**n for _, n, u in logs), start=_PLAIN)).dimension:
@@ -280,7 +281,7 @@ class _Converter:
         clash = f"{_shown(term)} is {_described(unit)}, but {owner} is {_described(wanted)}"
         if ratio.dimension:
             if not self.converts and (
-                bare or self.holds_span(term, ratio) or _is_fitted(term / beside, ratio)
+                bare or self.holds_span(term, ratio) or is_fitted(term / beside, ratio)
             ):
                 return term
             if owner == "g" and not unit.dimension and not bare:
@@ -329,31 +330,6 @@ class _Converter:
         lengths = filter(_is_length, ratio.factors)
         fits = any(ratio.equals(length ** ratio.dimension["length"]) for length in lengths)
         return fits and any(number > _LARGEST_LOAD_FACTOR for number in coefficients(term))
-
-
-def _is_fitted(term: Expr, ratio: Unit) -> bool:
-    """Whether a coefficient makes up for a root of a unit, as in 0.17√f′c·b·d, and no factor is missing."""
-    for factor, (_, power) in zip(ratio.factors, ratio.powers, strict=True):
-        if power.denominator > 1 and any(coefficients(term)):
-            rests = (ratio / factor ** (power + whole) for whole in range(-3, 4))
-            if any(
-                not rest.dimension and (rest.scale == 1 or holds_factor(term, rest.scale)) for rest in rests
-            ):
-                return True
-    return False
-
-
-def _logarithm(term: Expr) -> tuple[str, Expr, Fraction] | None:
-    """The function, argument and multiplier of a term such as −2 ln L."""
-    match term:
-        case Op("ln" | "log10" as name, (argument,)):
-            return name, argument, Fraction(1)
-        case Op("neg", (inner,)) if found := _logarithm(inner):
-            return found[0], found[1], -found[2]
-        case Op("product", (Number(Fraction() as times), inner)) if found := _logarithm(inner):
-            is_usable = 0 < abs(times) <= LARGEST_UNIT_POWER and times.denominator <= 100
-            return (found[0], found[1], times * found[2]) if is_usable else None
-    return None
 
 
 def _check_bare(number: Expr, units: list[Unit], wanted: Unit) -> None:

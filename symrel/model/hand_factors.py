@@ -1,4 +1,4 @@
-"""Tells whether the numbers in a term look like a conversion of units made by hand."""
+"""The numbers in a term, and whether they look like a conversion of units made by hand."""
 
 import math
 from collections.abc import Iterator
@@ -8,6 +8,8 @@ import sympy as sp
 
 from symrel.model.exact import to_sympy
 from symrel.model.expression import Expr, Number, Op, leaves, sqrt, walk
+from symrel.model.limits import LARGEST_UNIT_POWER
+from symrel.model.units import Unit
 
 _PI = Fraction(math.pi)
 
@@ -77,6 +79,31 @@ def holds_factor(term: Expr, size: Fraction | sp.Expr) -> bool:
     numbers = list(coefficients(term))
     tens = list(filter(may_convert, numbers))
     return any(_near(number, size) for number in (*numbers, math.prod(numbers), math.prod(tens)))
+
+
+def is_fitted(term: Expr, ratio: Unit) -> bool:
+    """Whether a coefficient makes up for a root of a unit, as in 0.17√f′c·b·d, and no factor is missing."""
+    for factor, (_, power) in zip(ratio.factors, ratio.powers, strict=True):
+        if power.denominator > 1 and any(coefficients(term)):
+            rests = (ratio / factor ** (power + whole) for whole in range(-3, 4))
+            if any(
+                not rest.dimension and (rest.scale == 1 or holds_factor(term, rest.scale)) for rest in rests
+            ):
+                return True
+    return False
+
+
+def as_logarithm(term: Expr) -> tuple[str, Expr, Fraction] | None:
+    """The function, argument and multiplier of a term such as −2 ln L."""
+    match term:
+        case Op("ln" | "log10" as name, (argument,)):
+            return name, argument, Fraction(1)
+        case Op("neg", (inner,)) if found := as_logarithm(inner):
+            return found[0], found[1], -found[2]
+        case Op("product", (Number(Fraction() as times), inner)) if found := as_logarithm(inner):
+            is_usable = 0 < abs(times) <= LARGEST_UNIT_POWER and times.denominator <= 100
+            return (found[0], found[1], times * found[2]) if is_usable else None
+    return None
 
 
 def _near(number: Fraction | int, size: Fraction) -> bool:

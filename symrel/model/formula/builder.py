@@ -206,8 +206,11 @@ class Builder:
         start = self.token(base).start
         earlier = [token for token in self.tokens if token.start < start][-2:]
         if earlier and earlier[-1].value == "-" and (len(earlier) < 2 or earlier[0].type not in OPERAND_ENDS):
-            a, b = map(write_formula, (self.value(base), self.value(exponent)))
-            self.fail(f"This is ambiguous, as a spreadsheet reads it. Write (-{a})^{b} or -({a}^{b}).", base)
+            power = self.value(base) ** self.value(exponent)
+            inside = write_formula((-self.value(base)) ** self.value(exponent))
+            self.fail(
+                f"This is ambiguous in a spreadsheet. Write {inside} or -({write_formula(power)}).", base
+            )
 
     def _group(self, opening: Any, *rest: Any) -> Expr:
         if len(rest) > 2:
