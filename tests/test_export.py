@@ -267,3 +267,11 @@ def test_figures_are_saved_beside_the_source(pdflatex, tmp_path):
     markdown = solution.save(tmp_path / "c.md", figures=[("A line", drawing())]).read_text(encoding="utf-8")
     assert "(c-figure-1.png)" in markdown and "Figure 1. A line" in markdown
     assert (tmp_path / "c-figure-1.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_formula_in_a_table_is_wrapped_after_the_words_are():
+    solution = sr.cornell(sr.example("linear-beam"))
+    work = "sigma_g = 13 + 1.8 + 3.6 + 2.16 = 20.56\nmu_g = 100" + " - 5.49" * 10
+    latex = sr.check(solution, work).to_latex()
+    assert r"$\sigma_{g} = 13 + 1.8 + 3.6 + 2.16 = 20.56$" in latex
+    assert "$ ${}- 5.49" in latex  # the minus that opens a piece is still an operator

@@ -7,7 +7,7 @@ from symrel.render.boxes import EMPTY, Box, Grid, Over, is_tall
 from symrel.render.characters import escape_text
 from symrel.render.layout import lay_out
 from symrel.render.page import Answer, Column, Display, Element, Inline, Medium, Picture, Tabular, Text, Title
-from symrel.render.tex import aligned_row, write_tex
+from symrel.render.tex import aligned_row, inline_pieces, write_tex
 from symrel.render.view import View
 from symrel.render.widths import box_width, text_width
 
@@ -115,7 +115,8 @@ def _inline(text: Inline) -> str:
         if is_text:
             parts.append(escape_text("".join(map(str, run))))
         else:
-            parts.append(" ".join(f"${_tex(box)}$" for box in run if not isinstance(box, str)))
+            boxes = (box for box in run if not isinstance(box, str))
+            parts.append(" ".join(f"${tex}$" for tex in inline_pieces(boxes, escape_text)))
     return "".join(parts)
 
 

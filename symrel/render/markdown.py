@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
-from symrel.render.boxes import Box, Grid, Row, is_tall
+from symrel.render.boxes import Box, Grid, is_tall
 from symrel.render.layout import lay_out
 from symrel.render.page import Answer, Display, Element, Inline, Medium, Picture, Tabular, Text, Title
-from symrel.render.tex import aligned_row, write_tex
+from symrel.render.tex import aligned_row, inline_pieces, write_tex
 from symrel.render.text import visible
 from symrel.render.view import View
 from symrel.render.widths import box_width, text_width
@@ -64,14 +64,11 @@ def _inline(text: Inline, *, opening: bool = True) -> str:
             parts.append(_escaped(lead + "".join(map(str, run)))[len(lead) :])
         else:
             boxes = (box for box in run if not isinstance(box, str))
-            parts.append(" ".join(_formula(box, continues=bool(i)) for i, box in enumerate(boxes)))
+            parts.append(" ".join(map(_formula, inline_pieces(boxes))))
     return "".join(parts).strip()
 
 
-def _formula(box: Box, *, continues: bool) -> str:
-    tex = write_tex(Row((box,))).strip()
-    if continues and tex.startswith(("+", "-")):  # or it would be spaced as a sign
-        tex = "{}" + tex
+def _formula(tex: str) -> str:
     return f"${tex}{{}}$" if tex.endswith("\\") else f"${tex}$"
 
 

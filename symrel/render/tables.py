@@ -34,7 +34,10 @@ def fitted(
         least = [width if i in repeated else min(width, left) for i, width in enumerate(least)]
     for part, chosen in enumerate(_parts([width + padding for width in least], repeated, room)):
         spare = room - padding * len(chosen)
-        widths = _shared([least[i] for i in chosen], [natural[i] for i in chosen], spare)
+        widths = [least[i] for i in chosen]
+        # A formula suffers more from wrapping than words do, so it has first claim on the room.
+        for claim in (_holds_formulas, bool):
+            widths = _shared(widths, [natural[i] if claim(cells[i]) else 0 for i in chosen], spare)
         columns = [
             Column(numeric[i], width, width < natural[i]) for i, width in zip(chosen, widths, strict=True)
         ]
@@ -64,6 +67,11 @@ def _least(column: Sequence[Inline], natural: float, numeric: bool, medium: Medi
         formulas = not numeric and any(not isinstance(part, str) for cell in column[1:] for part in cell)
         wholes.append(_NARROWEST * medium.em * (1.5 if formulas else 0.75 if medium.plain else 1))
     return min(natural, max(wholes))
+
+
+def _holds_formulas(column: Sequence[Inline]) -> bool:
+    formulas = sum(not isinstance(cell[-1], str) for cell in column[1:] if cell)
+    return 2 * formulas > len(column[1:])
 
 
 def _leeway(medium: Medium) -> float:

@@ -1,7 +1,7 @@
 """Boxes as TeX mathematics, using only what pdflatex, KaTeX and MathJax all know."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from symrel.render.boxes import Accented, Box, Fenced, Grid, Over, Root, Row, Scripts, Sign, Word, is_tall
 from symrel.render.characters import MATH_ACCENTS, MATHEMATICS
@@ -54,6 +54,12 @@ def write_tex(box: Box, escape: Callable[[str], str] = str) -> str:
         case Grid(rows, align):
             lines = r" \\ ".join("{}" * (align == "l") + " & ".join(map(tex, cells)) for cells in rows)
             return rf"\begin{{array}}{{{align * len(rows[0])}}} {lines} \end{{array}}"
+
+
+def inline_pieces(boxes: Iterable[Box], escape: Callable[[str], str] = str) -> list[str]:
+    """A formula's pieces in running text. An empty group keeps a leading operator from becoming a sign."""
+    pieces = [write_tex(Row((box,)), escape).strip() for box in boxes]
+    return ["{}" * (i > 0 and tex.startswith(("+", "-"))) + tex for i, tex in enumerate(pieces)]
 
 
 def aligned_row(cells: Sequence[Box], gap: str, escape: Callable[[str], str] = str) -> str:
