@@ -382,3 +382,34 @@ def test_a_step_that_cannot_be_tested_fails_the_work(work):
 def test_words_between_the_steps_are_passed_over():
     work = "Rearranging:\n2x^2 + 4 = 6x\nSubtract 6 x from each\nx^2 - 3x + 2 = 0   (divide by 2)\nx = 1, 2"
     assert [line.verdict for line in sr.check_derivation(work).lines] == ["correct", "correct"]
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        "ln(x*y) = 1 | ln(x) + ln(y) = 1",
+        "sqrt(x*y) = 2 | sqrt(x)*sqrt(y) = 2",
+        "x = y | ln(x) = ln(y)",
+        "ln(x*y) > 1 | ln(x) + ln(y) > 1",
+    ],
+)
+def test_a_step_that_needs_positive_names_loses_solutions_unless_they_are(work):
+    (line,) = sr.check_derivation(work.split("|")).lines
+    assert line.verdict == "wrong"
+    assert max(line.counterexample.values()) < 0
+    assert "assume x, y > 0" in line.message
+    assert marks(work, assume="x, y > 0") in ("P", "c")
+
+
+@pytest.mark.parametrize(
+    ("work", "row"),
+    [
+        ([sp.Sum(2 * a[i], (i, 1, n)), 2 * sp.Sum(a[i], (i, 1, n))], "= 2 Σ_i=1^n a_i"),
+        ([sp.Transpose(A * B), B.T * A.T], "= Bᵀ Aᵀ"),
+        ([sp.Inverse(A * B), B.I * A.I], "= B⁻¹ A⁻¹"),
+        ([sp.MatMul(FACTOR, FACTOR.T), FACTOR * FACTOR.T], "[1, 0; ρ, √(1 − ρ²)] [1, ρ; 0,"),
+        ([2 * C[0, 1], C[0, 1] * 2], "2*C[0, 1]"),
+    ],
+)
+def test_sums_and_matrices_are_shown_in_their_notation(work, row):
+    assert row in str(sr.check_derivation(work))

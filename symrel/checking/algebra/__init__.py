@@ -12,18 +12,19 @@ import mpmath as mp
 import sympy as sp
 
 from symrel.checking.algebra import given, typed
+from symrel.checking.algebra.display import shown
 from symrel.checking.algebra.domain import Domain
 from symrel.checking.algebra.names import Names
 from symrel.checking.algebra.objects import Objects
 from symrel.checking.algebra.scope import Scope
 from symrel.checking.algebra.sequence import Follower
-from symrel.checking.algebra.statement import Side, Statement
+from symrel.checking.algebra.statement import Statement
 from symrel.checking.algebra.values import BITS
-from symrel.checking.algebra.wording import joined, listed
+from symrel.checking.algebra.wording import joined
 from symrel.checking.report import Line, Report
 from symrel.derivation.prose import Prose
 from symrel.errors import InputError
-from symrel.model.expression import Expr, Name, Op, leaves, walk
+from symrel.model.expression import Name, Op, leaves, walk
 from symrel.model.limits import check_count
 from symrel.model.problem import Problem
 from symrel.numerics.proof.balls import precision
@@ -66,19 +67,19 @@ def check_derivation(work: Any, problem: Problem | None = None, assume: Any = No
             number=statement.number,
             text=statement.text,
             name=str(statement.sides[0].name or "") if statement.kind == "relation" else "",
-            shown=_shown(statement, continues=statement is not statements[0]),
+            shown=shown(statement, continues=statement is not statements[0]),
             message=outcome.message,
             **vars(outcome),
         )
         for statement, outcome in judged
     )
     premises = [each for each in statements if not any(each is other for other, _ in judged)]
-    shown = ((each.number, _premise(each)) for each in premises)
-    return Report(lines, "Checked derivation", _given=tuple(shown))
+    rows = tuple((each.number, _premise(each)) for each in premises)
+    return Report(lines, "Checked derivation", _given=rows)
 
 
 def _premise(statement: Statement) -> Prose:
-    return joined("let " * (statement.kind == "definition"), _shown(statement))
+    return joined("let " * (statement.kind == "definition"), shown(statement))
 
 
 def _items(work: Any) -> Iterator[tuple[int, Any]]:
@@ -156,27 +157,3 @@ def _read(
     for assumption in assumptions:
         scope = given.assume_that(assumption, names, objects, domain, scope)
     return statements, scope, domain
-
-
-def _shown(statement: Statement, *, continues: bool = False) -> Prose | Expr:
-    """The line typeset, unless it was rewritten for testing."""
-    if not statement.sides or not all(map(_is_literal, statement.sides)):
-        return statement.text
-    if all(side.only for side in statement.sides):
-        formula: Prose | Expr = Op(statement.relation, tuple(side.entries[0] for side in statement.sides))
-    else:
-        formula = listed(map(_matrix, statement.sides), " = ")
-    return joined("= ", formula) if statement.kind == "chain" and continues else formula
-
-
-def _is_literal(side: Side) -> bool:
-    if side.source is None:
-        return side.only is not None
-    worked = side.source.atoms(sp.Sum, sp.Product, sp.Subs, sp.MatrixExpr)
-    return not side.is_sample and all(isinstance(each, sp.MatrixBase) for each in worked)
-
-
-def _matrix(side: Side) -> Prose:
-    columns = side.shape[1] if side.shape else 1
-    rows = (listed(side.entries[start : start + columns]) for start in range(0, len(side.entries), columns))
-    return joined("[", listed(rows, "; "), "]")

@@ -47,7 +47,7 @@ class _Tally:
 
     kept: list[Point] = field(default_factory=list)
     lost: list[Point] = field(default_factory=list)
-    outside: int = 0  # the other's domain
+    outside: list[Point] = field(default_factory=list)  # the other's domain
 
 
 class Judge:
@@ -198,10 +198,16 @@ class Judge:
                 break
         if forward.lost or backward.lost:
             return self._different(old, new, forward, backward, region, sample, literal=literal)
+        # The line before says where the names may lie, so only a narrower domain counts against the step.
+        beyond = [point for point in sample if second.at(point) is None and first.at(point) is not None]
+        if not forward.outside and beyond and wanted == _POINTS:
+            forward.outside = self._tally(first, second, region, beyond).outside
+        if forward.outside:
+            return wording.narrowed(forward.outside[0])
         if not (scaled or forward.kept or backward.kept or (proved and wanted != _POINTS)):
             raise CannotJudge("No real solution of either equation was found, so they can't be compared.")
         one_sided = any((first.at(point) is None) != (second.at(point) is None) for point in sample)
-        partly = bool(forward.outside or backward.outside or one_sided)
+        partly = bool(backward.outside or one_sided)
         return wording.same_solutions(proved, region, partly=partly)
 
     def _tally(
@@ -220,7 +226,7 @@ class Judge:
                 if error.pole or len(region.unknowns) == 1:
                     tally.lost.append(point)
                 else:
-                    tally.outside += 1
+                    tally.outside.append(point)
         return tally
 
     def _solutions(self, equation: Formula, region: Region, sample: Sequence[Point]) -> Iterator[Point]:
@@ -286,6 +292,8 @@ class Judge:
         count = 0
         for point in filter(region.admits, (*sample, *borders, *beside)):
             a, b = (test.at(point) for test in tests)
+            if b is None and a is not None and a == 1:
+                return wording.narrowed(point)
             if a is not None and b is not None:
                 count += 1
                 if a != b:

@@ -101,6 +101,15 @@ def other_solutions(
     return Outcome("wrong", joined(opening, _at(point, holds), hint), counterexample=_example(point))
 
 
+def narrowed(point: Point) -> Outcome:
+    negative = [name for name, value in _shown(point).items() if ball(value) < 0]
+    hint = f" If that can't be, assume {', '.join(map(str, negative))} > 0." * bool(negative)
+    values = _at(point, "the line before holds, but this one has no real value.")
+    return Outcome(
+        "wrong", joined("This step loses solutions. ", values, hint), counterexample=_example(point)
+    )
+
+
 def _blamed(fault: Fault | None) -> Prose:
     if fault is None:
         return ""
