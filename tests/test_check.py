@@ -269,3 +269,31 @@ def test_a_report_is_typeset_with_the_work_kept_as_text(tmp_path, pdflatex):
     assert "\\input{x}" not in report.to_latex()
     report.save(tmp_path / "marks.pdf")
     assert (tmp_path / "marks.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_a_lone_index_is_not_excused_by_rounding_that_nobody_showed():
+    variables = {"R": sr.Normal(mean=1004.9, std=10), "Q": sr.Normal(mean=754.6, std=7.5)}
+    solution = sr.cornell(sr.Problem("1.004*R - Q", variables))
+    true = (1.004 * 1004.9 - 754.6) / math.hypot(10.04, 7.5)
+    for tenths in range(190, 215):
+        report = sr.check(solution, f"beta = {tenths / 10}")
+        assert report.ok == (abs(tenths / 10 - true) <= 0.1), tenths
+
+
+def test_one_slope_that_is_out_is_not_a_change_of_scale():
+    assert verdicts(extreme(), "iteration 1\ndg/dR = 1.1\ndg/dQ = -1") == "wrong correct"
+
+
+def test_a_number_that_says_little_is_given_no_slip():
+    variables = {"R": sr.Normal(mean=200, std=20), "Q": sr.Normal(mean=100, std=15)}
+    for solution, work in ((beam(), "beta = 4"), (sr.cornell(sr.Problem("R - Q", variables)), {"Pf": 0})):
+        error = sr.check(solution, work).first_error
+        assert (error.verdict, error.slip) == ("wrong", None)
+
+
+def test_few_of_the_indices_near_the_true_one_are_given_a_slip():
+    """With many small terms, leaving out some coefficient or other would explain most of them."""
+    variables = {f"X{i}": sr.Normal(mean=10 + i, std=1 + i / 3) for i in range(8)}
+    solution = sr.cornell(sr.Problem("180 - " + " - ".join(f"1.{i + 1}*X{i}" for i in range(8)), variables))
+    near = (round(float(solution.beta), 2) + k / 100 for k in range(-30, 31))
+    assert sum(sr.check(solution, f"beta = {beta:.2f}").lines[0].slip is not None for beta in near) <= 6

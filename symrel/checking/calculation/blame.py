@@ -21,13 +21,14 @@ def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain) -> Finding:
     true, link, result = script.sheet.true(key), chain.broken_link(), chain.result(script.rtol)
     if result is None:
         return Finding("wrong", "The working has no real value.")
+    if not result.exact and kind_of(key) == "Pf":  # any slip that makes β large enough would give it
+        return Finding("wrong", "A small probability is not zero; give it in powers of ten.")
     right_start = bool(chain.sides) and any(each.right_form(true) for each in chain.sides[0])
     if link is not None and chain.figure and chain.figure.is_near(true):
         return replace(finding := broken_link(chain, link), message=f"The result is right. {finding.message}")
     slips = [each for each in SLIPS if each.at_the_keys]
-    slip, unrounded = find_slip(
-        script, rivals, key, result.strictly(), slips if right_start and link is not None else SLIPS
-    )
+    tried = slips if right_start and link is not None else SLIPS
+    slip, unrounded = find_slip(script, rivals, key, result.strictly(), tried, is_bare=not chain.sides)
     own = script.scenario(wrong=True, without=key)(key)
     if link is None and not slip and result.fits_roughly(true):
         return Finding("correct")
@@ -51,8 +52,6 @@ def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain) -> Finding:
             return Finding(
                 "wrong", f"This is μ + zσ, which holds for a normal variable, but {x} is {family}."
             )
-    if not result.exact and kind_of(key) == "Pf":
-        return Finding("wrong", "A small probability is not zero; give it in powers of ten.")
     for each in sorted(chain.sides[0], key=lambda each: abs(each.true - true))[:3] if chain.sides else ():
         code, why = repair(each.formula, partial(_gives, true, each))
         if why:

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from symrel.checking.calculation.figures import Figure, as_float, round_to
+from symrel.checking.calculation.figures import NEAR, Figure, as_float, round_to
 from symrel.checking.calculation.follow import figures_kept, with_rounding
 from symrel.checking.calculation.rivals import Rivals
 from symrel.checking.calculation.scenario import Scenario
@@ -28,6 +28,8 @@ _DEEPEST = 14  # steps behind a line whose formulas are searched for a slip
 _MOST_CHANGES = 60  # of one rule
 _CLEAR_EFFECT = 10  # units of the last digit
 _LOOSEST = 0.05  # a number of one figure would match too much
+_AROUND = 30  # units of the last digit
+_CROWD = 3  # near misses, after which one more try at a bare number is only a guess
 _PASSED_OVER = ("var", "Cov", "norm")
 
 Change = Mapping[Any, Expr]  # formulas by key
@@ -91,10 +93,11 @@ class Slip:
     sentence: str
     changes: Callable[[Case], Iterable[Change]]
     at_the_keys: bool = False  # it can come between the right working and its result
+    plain: int = 1  # how many of its changes, from the first, are common enough to be believed anywhere
 
 
 def find_slip(
-    script: Script, rivals: Rivals, key: Leaf, figure: Figure, slips: Sequence[Slip]
+    script: Script, rivals: Rivals, key: Leaf, figure: Figure, slips: Sequence[Slip], *, is_bare: bool
 ) -> tuple[Slip | None, float]:
     """The slip that gives the figure, to its last digit or else to within a unit, and its full value."""
     own = script.scenario(wrong=True, without=key)
@@ -109,12 +112,20 @@ def find_slip(
     bases = [own, *[replace(own, fixed=further)] * (further != own.fixed)]
     nearly: tuple[Slip | None, float] = (None, math.nan)
     may_miss = figure.figures > 3  # by a unit; with fewer figures some slip would come that near most numbers
+    crowd: set[int] = set()  # the figures around this one that the tries so far would have explained
+    unit = as_float(figure.unit) or math.ulp(figure.value)
+    loosest = NEAR if is_bare and figure.figures == 1 else _LOOSEST
     for group in (bases, [each for each in (replace(own, fixed=held), rounded) if each(key) != own(key)]):
         cases = [Case(script, rivals, key, base, figure.figures) for base in group]
         for slip, case in ((slip, case) for slip in slips for case in cases):
             for rank, change in enumerate(islice(filter(None, slip.changes(case)), _MOST_CHANGES)):
                 value = case.base.changed(change, key)
-                if abs(value - figure.value) > _LOOSEST * abs(value) or math.isclose(value, case.base(key)):
+                if math.isclose(value, case.base(key)):
+                    continue
+                is_chance = is_bare and rank >= slip.plain and len(crowd - {0}) >= _CROWD
+                if abs(value - figure.value) < _AROUND * unit:
+                    crowd.add(round((value - figure.value) / unit))
+                if is_chance or abs(value - figure.value) > loosest * abs(value):
                     continue
                 # Among the many small changes far back, one would fit any near miss by chance.
                 units = abs(value - case.base(key)) / (as_float(figure.unit) or math.ulp(value))

@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import islice, takewhile
 
 from symrel.checking.calculation.cycles import last_cycle_as_result
-from symrel.checking.calculation.figures import NOISE, as_float, round_to
+from symrel.checking.calculation.figures import as_float, round_to
 from symrel.checking.calculation.scenario import Scenario
 from symrel.checking.calculation.script import Script
 from symrel.checking.calculation.sheet import BETA, NEAR_ONE, PF, kind_of
@@ -24,7 +24,7 @@ def may_drift_to(script: Script, base: Scenario, key: Leaf, fits: Callable[[Rang
     """Whether the rounding that the person has shown can take a quantity into a range that `fits`."""
     drift = _Drift(script)
     base(key)
-    if not any(drift.is_rounded(name) for name in base.used & base.fixed.keys()):
+    if not any(script.is_rounded(name) for name in base.used & base.fixed.keys()):
         return False
     return fits(drift.of(base, key, drift.digits_behind)) and fits(drift.of(base, key, drift.carried_on))
 
@@ -36,16 +36,10 @@ class _Drift:
         self.figures = 3 if 3 in kept else 4
         self._carried: dict[Leaf, Range] = {}
 
-    def is_rounded(self, name: Leaf) -> bool:
-        entry = self.written[name]
-        return bool(entry.figure) and not math.isclose(
-            entry.value, self.script.sheet.true(name), rel_tol=NOISE
-        )
-
     def digits_behind(self, name: Leaf) -> Range:
         """All that rounds to a written value."""
         entry = self.written[name]
-        half = as_float(entry.figure.unit) / 2 if entry.figure and self.is_rounded(name) else 0
+        half = as_float(entry.figure.unit) / 2 if entry.figure and self.script.is_rounded(name) else 0
         return entry.value - half, entry.value + half
 
     def carried_on(self, name: Leaf) -> Range:

@@ -194,8 +194,10 @@ class _Attempt:
             yield scenario, remark
 
     def _is_close(self, reach: float) -> bool:
-        """Rounding that is only supposed may not excuse much."""
+        """Rounding that is only supposed may not excuse much, and less if the work shows none."""
         usual, kind = self.base(self.key), kind_of(self.key)
+        if not self.script.shows_rounding:
+            reach = 0 if kind == "beta" else min(reach, NEAR)
         # Pf magnifies an error in β tenfold or more, and a small α or z is read to decimals.
         size = abs(usual) * (20 if kind == "Pf" else 1) + {"alpha": 0.3, "z": 1, "u": 1}.get(kind, 0)
         return abs(self.figure.value - usual) <= reach * size + as_float(self.figure.unit)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from symrel.checking.calculation.figures import Figure
+from symrel.checking.calculation.figures import NOISE, Figure
 from symrel.checking.calculation.scenario import Scenario
 from symrel.checking.calculation.sheet import BETA, Sheet, cycle_of, uncycled
 from symrel.checking.calculation.space import Space
@@ -63,6 +63,16 @@ class Script:
     def last_cycle(self) -> int:
         """The last one for which the person gave β."""
         return max((cycle_of(key) or 0 for key in self.written if uncycled(key) == BETA), default=0)
+
+    @property
+    def shows_rounding(self) -> bool:
+        return any(map(self.is_rounded, self.written))
+
+    def is_rounded(self, key: Leaf) -> bool:
+        """Whether a value was written in figures that are not quite the true one."""
+        if key not in self.sheet or not (entry := self.written[key]).figure:
+            return False
+        return not math.isclose(entry.value, self.sheet.true(key), rel_tol=NOISE)
 
     def is_stated(self, key: Leaf) -> bool:
         return key in self.written and self.written[key].figure is not None

@@ -10,7 +10,7 @@ from symrel.checking.calculation.blame import blame
 from symrel.checking.calculation.claims import Claim
 from symrel.checking.calculation.cycles import RESULTS, stated_cycle
 from symrel.checking.calculation.desk import Desk
-from symrel.checking.calculation.figures import as_float, figure_of, show
+from symrel.checking.calculation.figures import NEAR, as_float, figure_of, show
 from symrel.checking.calculation.own_lines import mark_own_name
 from symrel.checking.calculation.script import Entry, Finding, Script, cited
 from symrel.checking.calculation.sheet import BETA, PF, cycle_of, kind_of, uncycled
@@ -151,7 +151,9 @@ def _by_common_scale(desk: Desk, claim: Claim, key: Leaf, chain: Chain) -> Findi
             stated_cycle(claim),
         ):
             for slope in filter(own, desk.meanings.subjects(other.subject)[:1]):
-                ends = ((figure.value + side * as_float(figure.unit) * 0.75) / own(slope) for side in (-1, 1))
+                # A plain 1 doesn't stand for 1.1, or it would excuse a mistake in the other slope.
+                reach = min(as_float(figure.unit) * 0.75, NEAR * abs(figure.value))
+                ends = ((figure.value + side * reach) / own(slope) for side in (-1, 1))
                 ranges.setdefault(slope, sorted(ends))
     if len(ranges) < 2:
         return None
