@@ -275,3 +275,9 @@ def test_a_formula_in_a_table_is_wrapped_after_the_words_are():
     latex = sr.check(solution, work).to_latex()
     assert r"$\sigma_{g} = 13 + 1.8 + 3.6 + 2.16 = 20.56$" in latex
     assert "$ ${}- 5.49" in latex  # the minus that opens a piece is still an operator
+
+
+def test_the_search_s_caveats_are_typeset():
+    unit = sr.Normal(mean=0, std=1)
+    corner = sr.form(sr.Problem("max(3 - a, 3 - b)", {"a": unit, "b": unit}))
+    assert r"$\Phi(-\beta)$ may be far from $P_{f}$" in corner.to_latex()

@@ -1,5 +1,6 @@
 """From a document to the elements of a page."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -7,7 +8,7 @@ from itertools import groupby, islice
 
 from symrel.derivation.document import Block, Cell, Equation, Matrix, Paragraph, Section, Table, bold
 from symrel.derivation.step import Step
-from symrel.model.expression import ZERO, Expr, Name, Number, Op, Quantity, leaves, quantity, walk
+from symrel.model.expression import ZERO, Expr, Name, Number, Op, Quantity, call, leaves, quantity, walk
 from symrel.render import boxes as b
 from symrel.render.boxes import Box, Word, row
 from symrel.render.cells import in_sentence, is_number, table_cells
@@ -28,6 +29,8 @@ _LONGEST_REPEATED = 40  # nodes of a formula that a section writes out again
 _MOST_ALIKE, _WORKED = 12, 2  # steps of one kind; with more than 12, two are worked and the rest listed
 _ABRIDGED = Text(("Formulas of many lines are left out here; the solution in full detail prints them.",))
 _NO_UNIT = ("", "-", "1")
+_SYMBOLS = {"Pf": quantity("Pf"), "Φ(−β)": call("Phi", -quantity("beta"))}
+_SYMBOL = re.compile(rf"(?<![\w'])({'|'.join(map(re.escape, _SYMBOLS))})(?![\w'])")
 
 _Parts = Iterator[Element | Chain]
 
@@ -47,16 +50,11 @@ def lay_out(view: View, medium: Medium) -> list[Element]:
         layout = _Layout(medium, replace(notation, cycle=section.cycle), abridges)
         elements += layout.section(section, f"{number}. " * section.numbered)
         if len(view.sections) > 1:  # otherwise they follow at once, with the document's
-            elements += (_note(outer.inline(warning)) for warning in section.warnings)
+            elements += map(outer.note, section.warnings)
     if document.results:
         elements.append(outer.answer(document.results))
-    notes = [outer.inline(note) for note in dict.fromkeys(document.warnings)]
-    notes += map(outer.inline, clashes.notes)
-    return [*elements, *map(_note, notes)]
-
-
-def _note(text: Inline) -> Text:
-    return Text(text, ("Note.",), "warning")
+    elements += map(outer.note, dict.fromkeys(document.warnings))
+    return [*elements, *map(outer.note, clashes.notes)]
 
 
 class _Layout:
@@ -67,6 +65,12 @@ class _Layout:
 
     def inline(self, text: Cell) -> Inline:
         return in_pieces(in_sentence(text, self.notation), 0.6 * self.medium.width, self.medium)
+
+    def note(self, text: Cell) -> Text:
+        """The numerics word their caveats as plain text, whose usual symbols are typeset here."""
+        if isinstance(text, str):
+            text = tuple(_SYMBOLS.get(piece, piece) for piece in _SYMBOL.split(text))
+        return Text(self.inline(text), ("Note.",), "warning")
 
     def section(self, section: Section, label: str) -> Iterator[Element]:
         if not section.why and section.blocks and isinstance(opening := section.blocks[0], Paragraph):

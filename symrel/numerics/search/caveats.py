@@ -58,7 +58,7 @@ def warnings_for(explored: Exploration, minima: list[Minimum], shape: Shape, sid
         shown = ", ".join(_figure(side * each) for each in others[:4]) + ", …" * (len(others) > 4)
         subject = "Another design point was" if len(others) == 1 else f"{len(others)} more design points were"
         found.append(
-            f"{subject} found, at β = {shown}. Pf = Φ(−β) counts only the nearest, so it may be too "
+            f"{subject} found, at β = {shown}. Pf counts only the nearest, so it may be too "
             f"{'low' if side > 0 else 'high'}. {_SIMULATE}"
         )
     if minima[0].is_flat:
