@@ -76,7 +76,8 @@ def _matrices(source: Any) -> Prose | Expr:
 def _formula(expr: Any) -> Expr:
     if isinstance(expr, _REWRITTEN):
         return _notation(expr)
-    stand_ins, known = {}, {}
+    stand_ins: dict[sp.Basic, sp.Dummy] = {}
+    known = {}
     nodes = sp.preorder_traversal(expr)
     for part in nodes:
         if isinstance(part, _REWRITTEN):

@@ -54,6 +54,9 @@ def check(solution: Solution, work: str | Mapping[Any, Any], *, rtol: float | No
     for plan in chain(readings[1:], variants(readings[-1], claims, sheet)):
         if not _faults(best) or (plan not in readings and not _has_unexplained_cycle(best)):
             break
+        # Most variants explain nothing, and the search for slips is half the cost of finding that out.
+        if plan not in readings and mark(sheet.afresh(), plan, best, is_trial=True) is None:
+            continue
         better = mark(sheet.afresh(), plan, best)
         best = best if better is None else better
     return best
@@ -88,7 +91,14 @@ def _check_call(solution: Any, work: Any, rtol: Any) -> None:
 
 
 def _mark(
-    sheet: Sheet, plan: Plan, rival: Report | None, *, spellings: Spellings, claims: list[Claim], rtol: float
+    sheet: Sheet,
+    plan: Plan,
+    rival: Report | None,
+    *,
+    spellings: Spellings,
+    claims: list[Claim],
+    rtol: float,
+    is_trial: bool = False,
 ) -> Report | None:
     """None as soon as this reading of the work is seen to be no better than the `rival`."""
     solution, warnings = sheet.solution, []
@@ -97,6 +107,7 @@ def _mark(
     except SymrelError as error:
         warnings.append(f"The procedure can't be run from your start, so the solution's own is used. {error}")
     desk = Desk(sheet, spellings, claims, plan, rtol)
+    desk.script.is_trial = is_trial
     faults = [i for i, line in enumerate(rival.lines) if line.verdict == "wrong"] if rival is not None else []
     wrong = (i for i, line in enumerate(mark_all(desk)) if line.verdict == "wrong")
     for count, i in enumerate(wrong, 1):

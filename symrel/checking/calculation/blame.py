@@ -28,6 +28,8 @@ def blame(script: Script, rivals: Rivals, key: Leaf, chain: Chain) -> Finding:
         return replace(finding := broken_link(chain, link), message=f"The result is right. {finding.message}")
     slips = [each for each in SLIPS if each.at_the_keys]
     tried = slips if right_start and link is not None else SLIPS
+    if script.is_trial:  # this slip alone can excuse a line
+        tried = [each for each in tried if each is SHORTCUT]
     slip, unrounded = find_slip(script, rivals, key, result.strictly(), tried, is_bare=not chain.sides)
     own = script.scenario(wrong=True, without=key)(key)
     if link is None and not slip and result.fits_roughly(true):

@@ -54,6 +54,7 @@ class Script:
     written: dict[Leaf, Entry] = field(default_factory=dict)  # by key, the latest last
     formulas: dict[Leaf, Entry] = field(default_factory=dict)  # by mention
     scales: list[float] = field(default_factory=list)  # by which the person has multiplied G
+    is_trial: bool = False  # only the number of faults is wanted, not their causes
 
     @property
     def sheet(self) -> Sheet:

@@ -88,7 +88,7 @@ class Spellings:
         if spelling in self._exact:
             return self._exact[spelling]
         if (barred := re.sub(r"(?<=.)_bar(?=_|$)", "", spelling)) != spelling:  # a bar means the mean
-            return self._exact.get(f"{barred}bar") or self(f"mu_{barred}")
+            return self._loosely(spelling) or self(f"mu_{barred}")
         if spelling in ("e", "pi", "phi", "Phi") or self._product.fullmatch(spelling):
             return None
         return self._loosely(spelling)
