@@ -297,3 +297,9 @@ def test_few_of_the_indices_near_the_true_one_are_given_a_slip():
     solution = sr.cornell(sr.Problem("180 - " + " - ".join(f"1.{i + 1}*X{i}" for i in range(8)), variables))
     near = (round(float(solution.beta), 2) + k / 100 for k in range(-30, 31))
     assert sum(sr.check(solution, f"beta = {beta:.2f}").lines[0].slip is not None for beta in near) <= 6
+
+
+@pytest.mark.parametrize("form", ["", "g = E*I - 310.5*w\n"])
+def test_the_mean_value_index_of_the_cleared_limit_state_is_another_method(form):
+    beta = 12895 / math.hypot(3000, 4000, 124.2)
+    assert sr.check(three_span(), f"{form}beta = {beta:.3f}").first_error.slip == "other-method"

@@ -1,12 +1,13 @@
 """Other solutions that the work may be following: of the person's own g or data, or by another method."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from symrel.checking.calculation.script import Entry, Script
-from symrel.checking.calculation.sheet import PF, Sheet, cycle_of, kind_of
+from symrel.checking.calculation.sheet import BETA, G_REDUCED, PF, Sheet, cycle_of, kind_of
 from symrel.checking.calculation.space import Space
 from symrel.errors import SymrelError
 from symrel.methods.registry import solve
@@ -62,6 +63,7 @@ class Rivals:
         self.script = script
         self._of_g: list[Rival] = []
         self._of_data: dict[tuple[Entry, ...], Rival] = {}
+        self._of_forms: dict[Expr, float] = {}
         self._methods: dict[str, Sheet | None] = {}
 
     def add(self, g: Expr, cause: Entry) -> None:
@@ -108,6 +110,21 @@ class Rivals:
         for method in _FIRST_ORDER[0 if kind_of(key) in ("beta", "Pf") else 3 : -1 if normal else None]:
             if method != main.solution.method and (sheet := self._by(method)):
                 yield from map(sheet.true, sheet.called(key)[:1])
+        if key == BETA and main.solution.method == "hasofer_lind" and len(main.names) <= _MOST_VARIABLES:
+            yield from self._mean_value_indices()
+
+    def _mean_value_indices(self) -> Iterator[float]:
+        """MVFOSM's β changes with the form of g: the person's own, or G with its fractions cleared."""
+        space, sheet = self.script.space, self.script.sheet
+        forms = [rival.changes["g"] for rival in self._of_g]
+        forms += [space.in_physical(form) for form in space.forms(G_REDUCED)[:1]]
+        for g in forms:
+            if g not in self._of_forms:
+                try:
+                    self._of_forms[g] = float(solve(sheet.problem.replace(g=g), "mvfosm", digits=15).beta)
+                except SymrelError:
+                    self._of_forms[g] = math.nan
+            yield self._of_forms[g]
 
     def _by(self, method: str) -> Sheet | None:
         if method not in self._methods:
