@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 from symrel.errors import InputError, SolveError, SymrelError
 from symrel.model.display import Presented
 from symrel.model.functions import deferred
-from symrel.render import Displayable
 
 if TYPE_CHECKING:
     from symrel import plot
@@ -131,4 +130,4 @@ def __dir__() -> list[str]:
 # The lower layers show and draw themselves through these hooks, and so import nothing above them.
 Presented.presenter = deferred("symrel.render", "present")
 Presented.plotter = deferred("symrel.plot", "sweep")
-Displayable.illustrator = deferred("symrel.plot", "illustrations")
+Presented.illustrator = deferred("symrel.plot", "illustrations")

@@ -7,9 +7,10 @@ from typing import Any, ClassVar
 
 
 class Presented:
-    # Both are set by the package.
+    # These are set by the package.
     presenter: ClassVar[Callable[[Any], Any]]  # gives a `render.Displayable`
     plotter: ClassVar[Callable[..., Any]]  # draws a result on matplotlib axes
+    illustrator: ClassVar[Callable[[Any], list[tuple[str, Any]]]]  # a result's standard plots, with captions
 
     def _repr_markdown_(self) -> str:
         return Presented.presenter(self)._repr_markdown_()

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import mpmath as mp
 
 from symrel.derivation.data import data_section
 from symrel.derivation.document import Detail, Document, Section, Table
 from symrel.model.definition import numbers_of
+from symrel.model.display import Presented
 from symrel.model.expression import Name, Number, leaves
 from symrel.model.problem import Problem
 from symrel.render.view import View
@@ -21,9 +21,6 @@ _WORKING_DIGITS = 50
 
 class Displayable:
     """Give `_document`, and the rest follows."""
-
-    # Set by the package: the standard plots of a result, as captions and matplotlib figures.
-    illustrator: ClassVar[Callable[[Any], list[tuple[str, Any]]]]
 
     def _document(self) -> Document:
         raise NotImplementedError
@@ -60,7 +57,7 @@ class Displayable:
         from symrel.render.saving import checked_path, save
 
         target, view = checked_path(path), self._view().choosing(significant, detail)
-        save(target, view, paper, Displayable.illustrator(self._subject()) if figures is True else figures)
+        save(target, view, paper, Presented.illustrator(self._subject()) if figures is True else figures)
         return target
 
     def _view(self) -> View:
