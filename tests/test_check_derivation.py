@@ -413,3 +413,10 @@ def test_a_step_that_needs_positive_names_loses_solutions_unless_they_are(work):
 )
 def test_sums_and_matrices_are_shown_in_their_notation(work, row):
     assert row in str(sr.check_derivation(work))
+
+
+def test_sympy_s_normal_cdf_is_shown_as_phi():
+    b = sp.Symbol("b", real=True)
+    report = sr.check_derivation([sr.pf_from_beta(b), (1 - sp.erf(b / sp.sqrt(2))) / 2])
+    assert report.ok and "Φ(−b)" in str(report) and "erfc" not in str(report)
+    assert "erfc(b)" in str(sr.check_derivation([sp.erfc(b), 1 - sp.erf(b)]))

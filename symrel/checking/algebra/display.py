@@ -43,7 +43,7 @@ def shown(statement: Statement, *, continues: bool = False) -> Prose | Expr:
 
 
 def _side(side: Side) -> Prose | Expr:
-    source = side.source
+    source = None if side.source is None else side.source.replace(sp.erfc, _as_normal_cdf)
     if source is not None and not all(isinstance(each, sp.MatrixBase) for each in source.atoms(*_REWRITTEN)):
         return _matrices(source)
     if side.only is not None:
@@ -51,6 +51,12 @@ def _side(side: Side) -> Prose | Expr:
     if side.shape is None:
         raise CannotJudge("Alternatives are shown as typed.")
     return _rows(list(side.entries), side.shape[1])
+
+
+def _as_normal_cdf(argument: sp.Expr) -> sp.Expr:
+    """sympy has no Φ, and writes Φ(z) as erfc(−z/√2)/2."""
+    z = -sp.sqrt(2) * argument
+    return sp.erfc(argument) if z.has(sp.sqrt(2)) else 2 * sp.Function("Φ")(z)
 
 
 def _rows(entries: list[Expr], columns: int) -> Prose:
