@@ -30,6 +30,13 @@ class UndefinedError(SolveError, ArithmeticError):
     """A formula has no real value at the point asked for."""
 
 
+def how_to_declare(names: Iterable[str]) -> str:
+    """A sentence, with a leading space, for an undeclared name that is near none of these."""
+    listed = list(names)
+    known = ", ".join(listed[:12]) + ", …" * (len(listed) > 12)
+    return " Declare it as a variable or a constant" + (f", or use one of {known}." if listed else ".")
+
+
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A sentence, with a leading space, that suggests the nearest choice; empty if none is near."""
 

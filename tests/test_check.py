@@ -303,3 +303,9 @@ def test_few_of_the_indices_near_the_true_one_are_given_a_slip():
 def test_the_mean_value_index_of_the_cleared_limit_state_is_another_method(form):
     beta = 12895 / math.hypot(3000, 4000, 124.2)
     assert sr.check(three_span(), f"{form}beta = {beta:.3f}").first_error.slip == "other-method"
+
+
+def test_the_other_method_is_named():
+    solution = sr.hasofer_lind(sr.example("steel-beam-moments"))
+    line = sr.check(solution, "beta = 2.48").lines[0]  # the lecture's MVFOSM index
+    assert line.slip == "other-method" and "mean-value method" in line.message

@@ -285,3 +285,9 @@ def test_a_value_must_not_contradict_its_symbol():
 def test_two_symbols_of_one_name_are_one_variable():
     problem = Problem(sp.Symbol("R", positive=True) - 2 * R + S, TWO)
     assert list(problem.gradient) == [-1, 1]
+
+
+@pytest.mark.parametrize("g", ["R - load", sp.Symbol("R") - sp.Symbol("load")])
+def test_an_undeclared_name_near_no_other_is_told_the_names(g):
+    with pytest.raises(sr.InputError, match="one of R, S"):
+        sr.Problem(g, {"R": sr.Normal(mean=2, std=1), "S": sr.Normal(mean=1, std=1)})

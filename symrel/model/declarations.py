@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy as sp
 
-from symrel.errors import InputError, did_you_mean
+from symrel.errors import InputError, did_you_mean, how_to_declare
 from symrel.model.definition import Definition, exact_values_of
 from symrel.model.expression import Expr, Leaf, Name, leaves, substitute, walk
 from symrel.model.formula import read_formula, spelling_of
@@ -151,7 +151,7 @@ def read_limit_state(g: Any, names: Mapping[Name, Name]) -> Expr:
         )
     for name in leaves(written):
         if name not in names:
-            near = did_you_mean(str(name), map(str, names)) or " Declare it as a variable or a constant."
+            near = did_you_mean(str(name), map(str, names)) or how_to_declare(map(str, names))
             raise InputError(f"The name '{name}' in g is not declared.{near}")
     # An unchanged tree is kept, so that its compiled code is found again.
     rebound = {

@@ -17,7 +17,14 @@ from symrel.model.problem import Problem
 from symrel.model.variables import Moments
 from symrel.solution import Solution
 
-_FIRST_ORDER = ("mvfosm", "safety_factor", "rosenblueth", "hasofer_lind", "form")
+OTHER_METHODS = {
+    "": "another formula of this method",
+    "mvfosm": "the mean-value method",
+    "safety_factor": "the safety-factor index",
+    "rosenblueth": "Rosenblueth's method",
+    "hasofer_lind": "the Hasofer-Lind method",
+    "form": "FORM",
+}
 _SEARCHING = ("hasofer_lind", "rackwitz_fiessler", "form", "sorm")
 _COMPARED = ("beta", "Pf", "alpha", "x", "z", "u")
 _MOST_VARIABLES = 20  # past this, solving again would keep the marker waiting
@@ -98,19 +105,22 @@ class Rivals:
         )
         return replace(self.script, space=Space(sheet)) if sheet else None
 
-    def by_other_methods(self, key: Leaf) -> Iterator[float]:
+    def by_method(self, method: str, key: Leaf) -> Iterator[float]:
+        """What one of `OTHER_METHODS` gives for the quantity."""
         main = self.script.sheet
         if kind_of(key) not in _COMPARED or main.problem.parameters:
             return
-        if key == PF:
+        if key == PF and not method:
             yield from (
                 main.true(k) for k in main.nodes if kind_of(k) == "Pf" and k != key and not cycle_of(k)
             )
         normal = all(variable.is_normal for variable in main.problem.variables.values())
-        for method in _FIRST_ORDER[0 if kind_of(key) in ("beta", "Pf") else 3 : -1 if normal else None]:
-            if method != main.solution.method and (sheet := self._by(method)):
-                yield from map(sheet.true, sheet.called(key)[:1])
-        if key == BETA and main.solution.method == "hasofer_lind" and len(main.names) <= _MOST_VARIABLES:
+        if method in ("", main.solution.method) or (method == "form" and normal):
+            return
+        if (kind_of(key) in ("beta", "Pf") or method in _SEARCHING) and (sheet := self._by(method)):
+            yield from map(sheet.true, sheet.called(key)[:1])
+        is_small = len(main.names) <= _MOST_VARIABLES
+        if (key, method, main.solution.method) == (BETA, "mvfosm", "hasofer_lind") and is_small:
             yield from self._mean_value_indices()
 
     def _mean_value_indices(self) -> Iterator[float]:

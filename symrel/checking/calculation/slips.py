@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 
 from symrel.checking.calculation.cycles import last_cycle_as_result
 from symrel.checking.calculation.diagnosis import Case, Change, Slip
+from symrel.checking.calculation.rivals import OTHER_METHODS
 from symrel.checking.calculation.sheet import BETA, PF, cycle_of, kind_of, uncycled
 from symrel.model.expression import (
     ONE,
@@ -239,11 +241,11 @@ def _stopped_early(case: Case) -> Iterator[Change]:
             yield {key: found[-1] for key in results if (found := sheet.called(key.at(k)))}
 
 
-def _other_method(case: Case) -> Iterator[Change]:
+def _other_method(method: str, case: Case) -> Iterator[Change]:
     wanted = BETA if case.key == PF and BETA not in case.base.fixed else None
-    for value in case.rivals.by_other_methods(case.key) if cycle_of(case.key) is None else ():
+    for value in case.rivals.by_method(method, case.key) if cycle_of(case.key) is None else ():
         yield {case.key: Number(value)}
-    for value in case.rivals.by_other_methods(wanted) if wanted else ():
+    for value in case.rivals.by_method(method, wanted) if wanted else ():
         yield {BETA: Number(round(value, 2))}
 
 
@@ -309,7 +311,10 @@ SLIPS = (
     ),
     Slip("log10-for-ln", "A logarithm to base 10 was used in place of the natural one.", _log10_for_ln, True),
     Slip("power-of-ten", "The digits are right but the power of ten is not.", _power_of_ten, True),
-    Slip("other-method", "This is the value that another method gives.", _other_method, plain=5),
+    *(
+        Slip("other-method", f"This is the value that {name} gives.", partial(_other_method, method), plain=3)
+        for method, name in OTHER_METHODS.items()
+    ),
     Slip("coefficient-dropped", "A coefficient was left out.", _coefficient_dropped),
     Slip("sign", "One term has the wrong sign.", _sign_of_term, plain=0),
     Slip("power-of-ten", "A value went in with the wrong power of ten.", _power_of_ten_behind, plain=0),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from symrel.errors import did_you_mean
+from symrel.errors import did_you_mean, how_to_declare
 from symrel.model.expression import INFINITY, PI, Expr, Op
 from symrel.model.formula import derivatives
 from symrel.model.formula.figures import DIGITS, read_figures
@@ -231,7 +231,7 @@ class Scanner:
             near += f" For a power, write {spell(lost[1])}^{lost[2]}."
         if spelling == "e":
             near += " For Euler's number, write exp(1)."
-        advice = near or " Declare it as a variable or a constant." * self.strict
+        advice = near or how_to_declare(self.declared) * self.strict
         self.source.fail(f"The name '{spelling}' is not declared.{advice}", start, spelling)
 
     def derivative(self, found: derivatives.Derivative, start: int) -> int:
