@@ -6,7 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.matrices.expressions.matexpr import MatrixElement
 
-from symrel.checking.algebra.objects import written
+from symrel.checking.algebra.objects import with_stand_ins, written
 from symrel.checking.algebra.statement import Side, Statement
 from symrel.checking.algebra.values import CannotJudge
 from symrel.checking.algebra.wording import joined, listed
@@ -82,15 +82,8 @@ def _matrices(source: Any) -> Prose | Expr:
 def _formula(expr: Any) -> Expr:
     if isinstance(expr, _REWRITTEN):
         return _notation(expr)
-    stand_ins: dict[sp.Basic, sp.Dummy] = {}
-    known = {}
-    nodes = sp.preorder_traversal(expr)
-    for part in nodes:
-        if isinstance(part, _REWRITTEN):
-            nodes.skip()
-            stand_ins[part] = stand_ins.get(part, sp.Dummy())
-            known[stand_ins[part]] = _notation(part)
-    return written(expr.xreplace(stand_ins), known)
+    plain, parts = with_stand_ins(expr, lambda part: isinstance(part, _REWRITTEN))
+    return written(plain, {symbol: _notation(part) for symbol, part in parts.items()})
 
 
 def _notation(part: Any) -> Expr:

@@ -1,6 +1,6 @@
 """Lines given as sympy objects, brought to written formulas."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import product
 from random import Random
@@ -51,17 +51,27 @@ _REWRITES: dict[Any, Any] = {
 
 def written(expr: sp.Basic, known: Mapping[sp.Symbol, Any]) -> Expr:
     """`from_sympy`, and also integrals, substitutions and the functions that are written with others."""
-    known = dict(known)
-    stand_ins = {}
-    nodes = sp.preorder_traversal(expr)
-    for part in nodes:
-        if isinstance(part, sp.Integral | sp.Subs | sp.Derivative | sp.Eq | sp.Ne) or part.func in _REWRITES:
-            nodes.skip()
-            stand_in = sp.Dummy()
-            stand_ins[part], known[stand_in] = stand_in, _special(part, known)
-    formula = from_sympy(expr.xreplace(stand_ins), known)
+    plain, parts = with_stand_ins(expr, _is_special)
+    formula = from_sympy(
+        plain, {**known, **{symbol: _special(part, known) for symbol, part in parts.items()}}
+    )
     decimals = {getattr(from_sympy(abs(each)), "value", None) for each in expr.atoms(sp.Float)}
     return _marked(formula, decimals) if decimals else formula
+
+
+def with_stand_ins(expr: sp.Basic, is_chosen: Callable[[Any], bool]) -> tuple[sp.Basic, dict[sp.Dummy, Any]]:
+    """The expression with a symbol for each outermost chosen part, and what those symbols stand for."""
+    stand_ins: dict[sp.Basic, sp.Dummy] = {}
+    nodes = sp.preorder_traversal(expr)
+    for part in nodes:
+        if is_chosen(part):
+            nodes.skip()
+            stand_ins.setdefault(part, sp.Dummy())
+    return expr.xreplace(stand_ins), {symbol: part for part, symbol in stand_ins.items()}
+
+
+def _is_special(part: Any) -> bool:
+    return isinstance(part, sp.Integral | sp.Subs | sp.Derivative | sp.Eq | sp.Ne) or part.func in _REWRITES
 
 
 def _special(part: Any, known: Mapping[sp.Symbol, Any]) -> Expr:
