@@ -21,10 +21,11 @@ from symrel.solution import Solution
 
 
 def define_by_chain_rule(work: Derivation, solution: Solution, keys: Sequence[Leaf]) -> None:
-    formulas = _formulas_behind(work, solution.problem)
+    routes = data_in_constants(solution.problem)
+    formulas = _formulas_behind(work, solution.problem, routes)
     work.section("The index", "These steps lead from the data to the index.")
     show_again(work, *(key for key in work.steps if key in formulas and formulas[key] is work[key].written))
-    if routes := data_in_constants(solution.problem):
+    if routes:
         state_routes(work, routes)
     work.section(
         "Chain rule",
@@ -83,7 +84,7 @@ def _local_slope(work: Derivation, key: Leaf, formula: Expr, source: Leaf) -> Ex
     return slope(formula, source)
 
 
-def _formulas_behind(work: Derivation, problem: Problem) -> dict[Leaf, Expr]:
+def _formulas_behind(work: Derivation, problem: Problem, routes: Mapping[Leaf, Expr]) -> dict[Leaf, Expr]:
     """The steps that β rests on, with the means, standard deviations and correlations as the data."""
     data: set[Leaf] = set(problem.correlated_pairs.values())
     in_moments: dict[Leaf, Expr] = {}
@@ -91,10 +92,7 @@ def _formulas_behind(work: Derivation, problem: Problem) -> dict[Leaf, Expr]:
         data |= {quantity("mu", x), quantity("sigma", x)}
         in_moments |= {each.name: each.formula for each in Lognormal(mean=1, std=1).parameters(x)}
     formulas: dict[Leaf, Expr] = {}
-    pending: list[Leaf] = [
-        BETA,
-        *(name for each in data_in_constants(problem).values() for name in leaves(each) if name in work),
-    ]
+    pending: list[Leaf] = [BETA, *(name for each in routes.values() for name in leaves(each) if name in work)]
     while pending:
         key = pending.pop()
         if key not in formulas and key not in data and (key in in_moments or work[key].inputs):

@@ -18,7 +18,7 @@ from symrel.methods.rates.differences import (
     rate_of,
 )
 from symrel.methods.rates.routes import constants_in_bounds, data_in_constants, with_sources
-from symrel.methods.rates.shifts import FIXED_SHAPE, define_shifts
+from symrel.methods.rates.shifts import FIXED_SHAPE, above_bound, define_shifts
 from symrel.methods.results import model_of, recall
 from symrel.methods.steps.calculus import KinkError, slope, tidy
 from symrel.methods.steps.linear import BETA, Pairs, variance_of
@@ -149,8 +149,7 @@ def _add_change_of_correlation(
 
 def _define_through_spread(work: Derivation, problem: Problem, x: Name, rho: Quantity, formula: Expr) -> None:
     """The rates of a closed form of ρ₀, which follows a lognormal variable only through σ over its mean."""
-    own = Symbols(x)
-    excess = own.mean - own.lower if problem.variables[x.text].is_shifted else own.mean
+    own, (_, excess) = Symbols(x), above_bound(problem, x)
     rates: dict[Leaf, Expr] = {
         own.std: ONE,
         own.cov: 1 / own.mean,

@@ -54,14 +54,14 @@ def _equivalent_spread(work: Derivation, problem: Problem, x: Name) -> Quantity:
     return spread
 
 
-def _above_bound(problem: Problem, x: Name) -> tuple[Expr, Expr]:
+def above_bound(problem: Problem, x: Name) -> tuple[Expr, Expr]:
     """The design value and the mean, measured from the lower bound."""
     own, at = Symbols(x), quantity("x", x, mark="*")
     return (at - own.lower, own.mean - own.lower) if problem.variables[x.text].is_shifted else (at, own.mean)
 
 
 def _define_for_lognormal(work: Derivation, problem: Problem, x: Name) -> None:
-    own, z, (at, mean) = Symbols(x), quantity("z", x), _above_bound(problem, x)
+    own, z, (at, mean) = Symbols(x), quantity("z", x), above_bound(problem, x)
     zeta = own.log_std
     recall(work, zeta, own.log_mean)
     bend = 1 - (call("ln", at) - own.log_mean) / zeta**2
@@ -71,7 +71,7 @@ def _define_for_lognormal(work: Derivation, problem: Problem, x: Name) -> None:
 
 def _define_for_power_law(work: Derivation, problem: Problem, x: Name) -> None:
     """The shape follows from 1 + V² = Γ(1 ± 2/k)/Γ²(1 ± 1/k), which is differentiated as it stands."""
-    own, z, (at, mean) = Symbols(x), quantity("z", x), _above_bound(problem, x)
+    own, z, (at, mean) = Symbols(x), quantity("z", x), above_bound(problem, x)
     weibull = problem.variables[x.text].family == "weibull"
     work.say(prose("The shape of {} changes too, at a rate that holds the digamma function ψ = Γ′/Γ.", x))
     recall(work, own.shape, own.scale)
