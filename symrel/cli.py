@@ -180,9 +180,11 @@ def _correlation(text: str) -> list[str]:
 
 def _expanded(names: list[str]) -> list[str]:
     """Windows' shells leave `class/*.txt` for the program to expand."""
-    return [
-        path for name in names for path in (not os.path.exists(name) and sorted(glob.glob(name))) or [name]
-    ]
+    paths = []
+    for name in names:
+        matches = [] if os.path.exists(name) else sorted(glob.glob(name))
+        paths += matches or [name]
+    return paths
 
 
 def _refuse_to_overwrite(output: str | None, *inputs: str) -> None:

@@ -108,7 +108,7 @@ class ImportanceSampler(Sampler):
     """
 
     def __init__(
-        self, space: StandardSpace, samples: int, seed: int, centres: Any, shares: Any, wide: float = 0
+        self, space: StandardSpace, samples: int, seed: int, centres: Any, shares: Any, wide: float
     ) -> None:
         super().__init__(space, samples, seed)
         self._centres = np.array([*centres, *[[0] * space.size] * 2], float)
