@@ -6,7 +6,7 @@ from inspect import signature
 from typing import Any
 
 from symrel.errors import InputError, did_you_mean
-from symrel.methods.steps.calculus import is_linear
+from symrel.methods.steps.calculus import is_all_normal, is_linear
 from symrel.model.problem import Problem
 from symrel.solution import Solution
 
@@ -27,7 +27,7 @@ Method = Callable[..., Solution]
 
 
 def default_method(problem: Problem) -> str:
-    if not all(variable.is_normal for variable in problem.variables.values()):
+    if not is_all_normal(problem):
         return "form"
     return "cornell" if is_linear(problem) else "hasofer_lind"
 

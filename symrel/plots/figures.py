@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from symrel.methods.compare import Comparison
 from symrel.methods.design import Design
 from symrel.methods.results import SIMULATIONS, WorkedValues
+from symrel.methods.steps.calculus import is_all_normal
 from symrel.methods.sweep import Sweep
 from symrel.model.problem import Problem
 from symrel.model.variables import Variable
@@ -67,7 +68,7 @@ def _for_solution(solution: Solution) -> Iterator[tuple[str, Callable[..., Any]]
         yield "The estimate and its interval as the samples grow.", charts.convergence
     if method in ("cornell", "mvfosm", "rosenblueth", "safety_factor", "integrate"):
         yield _DENSITY, densities
-    if method == "rackwitz_fiessler" and not all(each.is_normal for each in variables.values()):
+    if method == "rackwitz_fiessler" and not is_all_normal(solution.problem):
         yield (
             "The CDFs on normal probability paper. Their tangents are the equivalent normal variables.",
             probability_paper,

@@ -14,6 +14,7 @@ from symrel.checking.calculation.figures import figure_of
 from symrel.checking.calculation.sheet import BETA, G, Sheet, cycle_of, kind_of, starred, uncycled
 from symrel.errors import SolveError
 from symrel.methods.registry import solve
+from symrel.methods.steps.calculus import is_all_normal
 from symrel.model.expression import (
     ZERO,
     Expr,
@@ -81,7 +82,7 @@ def variants(plan: Plan, claims: list[Claim], sheet: Sheet) -> Iterator[Plan]:
     means = {starred("x", x, 1): sheet.true(quantity("mu", x)) for x in sheet.names}
     yield from _free(replace(plan, values=means))
     variables = sheet.problem.variables
-    if sheet.solution.method != "hasofer_lind" and not all(each.is_normal for each in variables.values()):
+    if sheet.solution.method != "hasofer_lind" and not is_all_normal(sheet.problem):
         medians = (estimate(variables[x.text].from_standard(x, ZERO), sheet.true) for x in sheet.names)
         yield replace(plan, values=dict(zip(means, medians, strict=True)), is_free=True)  # the origin
 

@@ -11,7 +11,7 @@ from symrel.checking.calculation.sheet import BETA, G_REDUCED, PF, Sheet, cycle_
 from symrel.checking.calculation.space import Space
 from symrel.errors import SymrelError
 from symrel.methods.registry import solve
-from symrel.methods.steps.calculus import is_linear
+from symrel.methods.steps.calculus import is_all_normal, is_linear
 from symrel.model.expression import Expr, Leaf, Quantity, quantity
 from symrel.model.problem import Problem
 from symrel.model.variables import Moments
@@ -114,8 +114,7 @@ class Rivals:
             yield from (
                 main.true(k) for k in main.nodes if kind_of(k) == "Pf" and k != key and not cycle_of(k)
             )
-        normal = all(variable.is_normal for variable in main.problem.variables.values())
-        if method in ("", main.solution.method) or (method == "form" and normal):
+        if method in ("", main.solution.method) or (method == "form" and is_all_normal(main.problem)):
             return
         if (kind_of(key) in ("beta", "Pf") or method in _SEARCHING) and (sheet := self._by(method)):
             yield from map(sheet.true, sheet.called(key)[:1])

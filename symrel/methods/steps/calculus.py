@@ -79,6 +79,10 @@ def linear_coefficients(expr: Expr, names: Sequence[Name]) -> dict[Name, Expr] |
     return found
 
 
+def is_all_normal(problem: Problem) -> bool:
+    return all(variable.is_normal for variable in problem.variables.values())
+
+
 def is_linear(problem: Problem) -> bool:
     return linear_coefficients(problem.limit_state, problem.names) is not None
 

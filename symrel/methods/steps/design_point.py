@@ -14,7 +14,7 @@ from symrel.derivation.document import Cell, Table, bold
 from symrel.derivation.graph import GUARD, Derivation
 from symrel.derivation.prose import Prose, prose
 from symrel.errors import UndefinedError
-from symrel.methods.steps.calculus import KinkError, branch_at, is_linear, slope
+from symrel.methods.steps.calculus import KinkError, branch_at, is_all_normal, is_linear, slope
 from symrel.methods.steps.coordinates import Coordinates
 from symrel.methods.steps.equivalent_normal import define_equivalent_normal
 from symrel.methods.steps.linear import (
@@ -240,7 +240,7 @@ def _about_slopes(setting: Setting) -> Prose:
         quantity("G", i),
         setting.axes.axis(i),
     )
-    if setting.distributions and not all(each.is_normal for each in setting.problem.variables.values()):
+    if setting.distributions and not is_all_normal(setting.problem):
         equivalent = quantity("sigma", i, mark="e")
         return prose("{} A non-normal variable has the equivalent standard deviation {}.", text, equivalent)
     return text

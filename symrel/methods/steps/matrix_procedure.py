@@ -12,7 +12,7 @@ from symrel.derivation.data import G
 from symrel.derivation.graph import Derivation
 from symrel.derivation.prose import Prose, prose
 from symrel.errors import UndefinedError
-from symrel.methods.steps.calculus import rework
+from symrel.methods.steps.calculus import is_all_normal, rework
 from symrel.methods.steps.cycles import Row, run_cycles, show_cycles
 from symrel.methods.steps.design_point import Setting, define_gradient, direction
 from symrel.methods.steps.equivalent_normal import define_equivalent_normal, is_inside_support
@@ -135,7 +135,7 @@ class MatrixProcedure:
         problem = self.setting.problem
         if not self.setting.distributions:
             return {x: (quantity("mu", x), quantity("sigma", x)) for x in problem.names}
-        if not all(variable.is_normal for variable in problem.variables.values()):
+        if not is_all_normal(problem):
             why = (
                 "Each non-normal variable is replaced by the normal one with the same CDF and density at "
                 "this point."
